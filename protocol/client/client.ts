@@ -1,0 +1,229 @@
+/** The one client of the daemon. The app, the commands and scripts differ only in how they dial. */
+
+import { randomId, toUtf8 } from '../bytes.ts';
+import { check } from '../check.ts';
+import { type Clock, systemClock } from '../clock.ts';
+import { type Dispose, Emitter } from '../emitter.ts';
+import { Failure, type FailureCode } from '../failure.ts';
+import { PROTOCOL_VERSION } from '../limits.ts';
+import type { Link } from '../link.ts';
+import {
+  type EventData,
+  type EventName,
+  events,
+  type Method,
+  type Params,
+  type Result,
+  type SessionInfo,
+} from '../messages.ts';
+import { type Dial, Dialer } from './dialer.ts';
+import { Outbox } from './outbox.ts';
+import { View, type ViewOptions } from './view.ts';
+import { Wire } from './wire.ts';
+
+/** Dialling again cannot cure these. */
+const FINAL: readonly FailureCode[] = ['revoked', 'version'];
+
+export type ClientStatus =
+  | { phase: 'connecting' | 'online' }
+  /** `offline` keeps trying; `closed` is for good. */
+  | { phase: 'offline' | 'closed'; reason: Failure };
+
+export interface ClientOptions {
+  dial: Dial;
+  /** Dial again after a failure or a drop. Without it, the first one closes the client. */
+  reconnect?: boolean;
+  clock?: Clock;
+}
+
+export class Client {
+  readonly statusChanged = new Emitter<ClientStatus>();
+  readonly sessionsChanged = new Emitter();
+  /** Reports which input was applied, and which was held back for confirmation. */
+  readonly outbox: Outbox;
+
+  status: ClientStatus = { phase: 'connecting' };
+  /** The daemon's last greeting: its version, its machine, and who it takes this client for. */
+  greeting: Omit<Result<'hello'>, 'sessions' | 'applied'> | undefined;
+
+  private readonly id = randomId(16);
+  private readonly clock: Clock;
+  private readonly dialer: Dialer;
+  private readonly known = new Map<string, SessionInfo>();
+  private readonly views = new Map<number, View>();
+  private readonly listeners = new Map<string, Emitter<unknown>>();
+  private lastView = 0;
+  private wire: Wire | undefined;
+
+  constructor(private readonly options: ClientOptions) {
+    this.clock = options.clock ?? systemClock;
+    this.outbox = new Outbox(this.clock);
+    this.dialer = new Dialer(options.dial, this.clock, {
+      connected: (link) => this.adopt(link),
+      failed: (reason) =>
+        this.wire && !FINAL.includes(reason.code) ? this.dialer.later() : this.lost(reason),
+    });
+    this.on('session.changed', (session) => {
+      this.known.set(session.id, session);
+      this.sessionsChanged.emit();
+    });
+    this.on('session.removed', ({ id }) => this.removed(id));
+    this.on('input.applied', ({ seq }) => this.outbox.acknowledge(seq));
+    this.on('view.bell', ({ view }) => this.views.get(view)?.ring());
+    this.on('view.exited', ({ view, exitCode }) => this.views.get(view)?.exit(exitCode));
+    this.dialer.now();
+  }
+
+  /** The sessions as last heard, oldest first. */
+  get sessions(): SessionInfo[] {
+    return [...this.known.values()];
+  }
+
+  /** Resolves once online. Rejects with the reason if the client closes first. */
+  ready(): Promise<void> {
+    return this.until(this.statusChanged, () => this.status.phase === 'online');
+  }
+
+  /** Resolves once all input so far has been applied or held. Rejects if the client closes first. */
+  flushed(): Promise<void> {
+    return this.until(this.outbox.applied, () => this.outbox.empty);
+  }
+
+  /** Waits for the first connection, but fails at once while offline: a request is never sent twice. */
+  async request<M extends Method>(method: M, params: Params<M>): Promise<Result<M>> {
+    if (this.status.phase === 'connecting') {
+      await this.until(this.statusChanged, () => this.status.phase !== 'connecting');
+    }
+    return new Promise((resolve, reject) => {
+      if ('reason' in this.status) reject(this.status.reason);
+      else
+        this.wire?.call(method, params, (outcome) =>
+          outcome instanceof Failure ? reject(outcome) : resolve(outcome),
+        );
+    });
+  }
+
+  on<E extends EventName>(event: E, listener: (data: EventData<E>) => void): Dispose {
+    const emitter = this.listeners.get(event) ?? new Emitter<unknown>();
+    this.listeners.set(event, emitter);
+    return emitter.on(listener as (data: unknown) => void);
+  }
+
+  /** Types into the session with this full id, exactly once. Returns the input's number. */
+  input(session: string, data: string | Uint8Array): number {
+    return this.outbox.add(session, typeof data === 'string' ? toUtf8(data) : data);
+  }
+
+  /** Follows the session with this full id, across reconnections, until the view is closed. */
+  attach(session: string, options: ViewOptions): View {
+    const id = ++this.lastView;
+    const view = new View(
+      id,
+      session,
+      { ...options },
+      {
+        update: (params) => this.wire?.tell('view.update', params),
+        input: (data) => this.input(session, data),
+        close: () => this.views.delete(id) && this.wire?.tell('view.close', { view: id }),
+      },
+    );
+    this.views.set(id, view);
+    if (this.wire) this.open(this.wire, view);
+    return view;
+  }
+
+  /** Dials now, and moves to the new link if that works. For when the current one is in doubt. */
+  redial(): void {
+    if (this.status.phase !== 'closed') this.dialer.now();
+  }
+
+  close(reason = new Failure('stopped', 'The client was closed.')): void {
+    if (this.status.phase === 'closed') return;
+    this.dialer.stop();
+    this.drop();
+    this.setStatus({ phase: 'closed', reason });
+  }
+
+  private adopt(link: Link): void {
+    this.drop();
+    const wire: Wire = new Wire(link, this.clock, {
+      event: (name, data) => this.dispatch(name, data),
+      stream: (frame) => this.views.get(frame.view)?.receive(frame),
+      closed: (reason) => this.wire === wire && this.lost(reason),
+    });
+    this.wire = wire;
+    wire.call('hello', { protocol: PROTOCOL_VERSION, client: this.id }, (outcome) => {
+      if (outcome instanceof Failure) wire.close(outcome);
+      else this.greeted(wire, outcome);
+    });
+    // Views do not wait for the greeting, which saves a round trip on every return.
+    for (const view of this.views.values()) this.open(wire, view);
+    wire.start();
+  }
+
+  private greeted(wire: Wire, { sessions, applied, ...greeting }: Result<'hello'>): void {
+    this.dialer.succeeded();
+    this.greeting = greeting;
+    this.known.clear();
+    for (const session of sessions) this.known.set(session.id, session);
+    this.outbox.resume(applied, (frame) => wire.send(frame));
+    this.setStatus({ phase: 'online' });
+    this.sessionsChanged.emit();
+  }
+
+  private open(wire: Wire, view: View): void {
+    wire.call('view.open', view.opening(), (outcome) => {
+      if (outcome instanceof Failure && this.wire === wire && this.views.delete(view.id)) view.gone(outcome);
+    });
+  }
+
+  private removed(session: string): void {
+    this.known.delete(session);
+    for (const view of this.views.values()) {
+      if (view.session !== session) continue;
+      this.views.delete(view.id);
+      view.gone(new Failure('no-session', 'The session was closed.'));
+    }
+    this.sessionsChanged.emit();
+  }
+
+  private dispatch(name: string, data: unknown): void {
+    if (!Object.hasOwn(events, name)) return;
+    this.listeners.get(name)?.emit(check(events[name as EventName], data, `The event ${name}`));
+  }
+
+  private drop(): void {
+    const { wire } = this;
+    this.wire = undefined;
+    this.outbox.pause();
+    wire?.close();
+  }
+
+  private lost(reason: Failure): void {
+    if (!this.options.reconnect || FINAL.includes(reason.code)) {
+      this.close(reason);
+      return;
+    }
+    this.drop();
+    this.dialer.later();
+    this.setStatus({ phase: 'offline', reason });
+  }
+
+  private setStatus(status: ClientStatus): void {
+    this.status = status;
+    this.statusChanged.emit(status);
+  }
+
+  private until<T>(changes: Emitter<T>, holds: () => boolean): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const look = (): void => {
+        if (holds()) resolve();
+        else if (this.status.phase === 'closed') reject(this.status.reason);
+        else return;
+        for (const stop of stops) stop();
+      };
+      const stops = [changes.on(look), this.statusChanged.on(look)];
+      look();
+    });
+  }
+}

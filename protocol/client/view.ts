@@ -1,0 +1,141 @@
+/** One attachment to a session: follows its stream, and remembers where to resume. */
+
+import { inflateSync } from 'fflate';
+import { check, decodeJson } from '../check.ts';
+import { Failure } from '../failure.ts';
+import type { StreamFrame } from '../frames.ts';
+import { MAX_INFLATED_BYTES } from '../limits.ts';
+import { type Colors, type Params, type Position, Size } from '../messages.ts';
+import { HistoryPage, Snapshot } from '../screen/snapshot.ts';
+
+/** What a viewer does with a stream. A frame is acknowledged when its call returns. */
+export interface Sink {
+  /** Replaces everything. It comes first, and again whenever the viewer skips to the present. */
+  snapshot(snapshot: Snapshot): void;
+  history(page: HistoryPage): void;
+  /** Whole escape sequences and characters. It holds no query, bell or other side effect. */
+  output(bytes: Uint8Array): void;
+  resize(size: Size): void;
+}
+
+export interface ViewOptions {
+  sink: Sink;
+  /** The size that this viewer would like. Without one it never resizes the session. */
+  size?: Size;
+  colors?: Colors;
+  /** Start from the session's first byte if the daemon still has it, with no snapshot first. */
+  fromStart?: boolean;
+  /** Skip only what has left the daemon's ring. For a fast local reader. */
+  lossless?: boolean;
+  onBell?(): void;
+  /** The program has exited, and the sink has had all that it wrote. */
+  onExit?(exitCode: number): void;
+  /** The session does not exist, or no longer does. */
+  onGone?(reason: Failure): void;
+}
+
+/** The view's way to its client. */
+export interface ViewHost {
+  update(params: Params<'view.update'>): void;
+  input(data: string | Uint8Array): number;
+  close(): void;
+}
+
+export class View {
+  private position: Position | undefined;
+  private exited = false;
+
+  constructor(
+    readonly id: number,
+    /** The session's full id. */
+    readonly session: string,
+    private readonly options: ViewOptions,
+    private readonly host: ViewHost,
+  ) {
+    if (options.fromStart) this.position = { epoch: session, offset: 0, missing: 0 };
+  }
+
+  /** Types into the session, and returns the input's number. Typing takes over the size. */
+  input(data: string | Uint8Array): number {
+    return this.host.input(data);
+  }
+
+  /** Says what size or colours this viewer would like. They apply while it owns the size. */
+  prefer(wish: { size?: Size; colors?: Colors }): void {
+    Object.assign(this.options, wish);
+    this.host.update({ view: this.id, ...wish });
+  }
+
+  /** Takes over the size. */
+  fit(): void {
+    this.host.update({ view: this.id, fit: true });
+  }
+
+  close(): void {
+    this.host.close();
+  }
+
+  /** @internal How to open this view on a new link. */
+  opening(): Params<'view.open'> {
+    const { size, colors, lossless } = this.options;
+    return { view: this.id, session: this.session, from: this.position, size, colors, lossless };
+  }
+
+  /** @internal */
+  receive(frame: StreamFrame): void {
+    const { sink } = this.options;
+    const payload = inflate(frame);
+    const json = (): unknown => decodeJson(payload, `A ${frame.kind} frame`);
+    let missing = this.position?.missing ?? 0;
+    // If the sink throws halfway, only a snapshot can put it right.
+    this.position = undefined;
+    if (frame.kind === 'output') {
+      sink.output(payload);
+    } else if (frame.kind === 'resize') {
+      sink.resize(check(Size, json(), 'A resize'));
+    } else if (frame.kind === 'snapshot') {
+      const snapshot = check(Snapshot, json(), 'A snapshot');
+      sink.snapshot(snapshot);
+      missing = snapshot.normal.above;
+    } else {
+      const page = check(HistoryPage, json(), 'A history page');
+      sink.history(page);
+      missing = page.at;
+    }
+    // A session has one ring for life, so its id serves as the epoch.
+    this.position = { epoch: this.session, offset: frame.offset, missing };
+  }
+
+  /** @internal */
+  ring(): void {
+    this.options.onBell?.();
+  }
+
+  /** @internal The daemon repeats this on each new link; the viewer hears it once. */
+  exit(exitCode: number): void {
+    if (this.exited) return;
+    this.exited = true;
+    this.options.onExit?.(exitCode);
+  }
+
+  /** @internal */
+  gone(reason: Failure): void {
+    this.options.onGone?.(reason);
+  }
+}
+
+function inflate({ inflated, payload }: StreamFrame): Uint8Array {
+  if (inflated === 0) return payload;
+  if (inflated > MAX_INFLATED_BYTES) {
+    throw new Failure(
+      'limit',
+      `A compressed frame would expand to ${inflated} bytes, which is over the limit.`,
+    );
+  }
+  try {
+    // Given a buffer, fflate never writes past it, whatever the data says.
+    return inflateSync(payload, { out: new Uint8Array(inflated) });
+  } catch {
+    throw new Failure('bad-frame', 'A compressed frame is damaged.');
+  }
+}

@@ -1,0 +1,19 @@
+/** One typed event that any number of listeners can follow. */
+
+/** Undoes a subscription, a timer or an opening. Calling it twice is harmless. */
+export type Dispose = () => void;
+
+export class Emitter<T = void> {
+  private readonly listeners = new Set<(value: T) => void>();
+
+  on(listener: (value: T) => void): Dispose {
+    this.listeners.add(listener);
+    return () => {
+      this.listeners.delete(listener);
+    };
+  }
+
+  emit(value: T): void {
+    for (const listener of this.listeners) listener(value);
+  }
+}

@@ -1,0 +1,25 @@
+/** The limits that both ends of a link rely on. */
+
+/** Raised only for a change that an older peer cannot ignore. */
+export const PROTOCOL_VERSION = 1;
+
+/** The largest frame. It holds a whole environment, or a compressed snapshot of the largest screen. */
+export const MAX_FRAME_BYTES = 4 * 1024 * 1024;
+
+/** The most that a compressed frame may expand to. */
+export const MAX_INFLATED_BYTES = 32 * 1024 * 1024;
+
+export const MAX_SESSIONS = 256;
+export const MAX_NAME_LENGTH = 64;
+
+/** A 4K display holds about 640x200 cells in a small font. */
+export const MAX_COLS = 1000;
+export const MAX_ROWS = 500;
+/** A wide character needs two cells. */
+export const MIN_COLS = 2;
+
+export const DEFAULT_HISTORY_LINES = 5000;
+export const MAX_HISTORY_LINES = 100_000;
+
+/** How long a program has had to echo some input by the time that the daemon acknowledges it. */
+export const ECHO_ACK_MS = 50;

@@ -1,0 +1,210 @@
+/**
+ * Every control message between a client and the daemon: what a client may ask (`methods`), and
+ * what it is told (`events`). Unknown fields and unknown events are ignored.
+ */
+
+import * as z from 'zod/mini';
+import { MAX_COLS, MAX_NAME_LENGTH, MAX_ROWS, MIN_COLS } from './limits.ts';
+
+const count = z.int().check(z.gte(0));
+/** Milliseconds since 1970. */
+const time = z.number();
+const name = z.string().check(z.minLength(1), z.maxLength(MAX_NAME_LENGTH));
+const nothing = z.object({});
+/** A session's id, a unique prefix of its id, or its name. */
+const session = z.string().check(z.minLength(1));
+/** A number that the client picks for each attachment, and never reuses. */
+const view = count;
+
+export const Size = z.object({
+  cols: z.int().check(z.gte(MIN_COLS), z.lte(MAX_COLS)),
+  rows: z.int().check(z.gte(1), z.lte(MAX_ROWS)),
+});
+export type Size = z.infer<typeof Size>;
+
+const color = z.string().check(z.regex(/^#[0-9a-f]{6}$/i));
+/** A viewer's default colours, from which programs choose a light or a dark theme. */
+export const Colors = z.object({ foreground: color, background: color });
+export type Colors = z.infer<typeof Colors>;
+
+export const SessionState = z.enum(['idle', 'working', 'blocked', 'done', 'error', 'exited']);
+export type SessionState = z.infer<typeof SessionState>;
+
+export const SessionInfo = z.object({
+  id: z.string(),
+  name: z.string(),
+  /** The program and its arguments. */
+  command: z.array(z.string()),
+  cwd: z.string(),
+  pid: z.int(),
+  cols: count,
+  rows: count,
+  state: SessionState,
+  /** Null while it runs; 128 plus the signal's number if a signal ended it. */
+  exitCode: z.nullable(z.int()),
+  /** What the program set as the window's title. */
+  title: z.string(),
+  createdAt: time,
+  /** Who may own the size: any viewer, only a terminal on the computer, or nobody. */
+  sizing: z.enum(['viewer', 'local', 'fixed']),
+});
+export type SessionInfo = z.infer<typeof SessionInfo>;
+
+export const DeviceInfo = z.object({
+  id: z.string(),
+  name: z.string(),
+  pairedAt: time,
+  lastSeenAt: time,
+  connected: z.boolean(),
+});
+export type DeviceInfo = z.infer<typeof DeviceInfo>;
+
+/** Who is at the far end of a connection to the daemon. */
+export const Party = z.object({
+  /** `local` is a process of the user's on this computer; `owner` is a paired device. */
+  role: z.enum(['local', 'owner']),
+  id: z.string(),
+  name: z.string(),
+});
+export type Party = z.infer<typeof Party>;
+
+/** How viewers reach this computer. */
+export const Reach = z.object({
+  way: z.enum(['local', 'lan']),
+  /** 0 picks a free port. Absent: the port used last, else the first free one from the default up. */
+  port: z.optional(z.int().check(z.gte(0), z.lte(65535))),
+});
+export type Reach = z.infer<typeof Reach>;
+
+export const Status = z.object({
+  version: z.string(),
+  daemonPid: z.int(),
+  /** Null while no gateway runs, as are `url` and `way`. */
+  gatewayPid: z.nullable(z.int()),
+  url: z.nullable(z.string()),
+  way: z.nullable(z.string()),
+  /** What keeps devices from reaching this computer, and what to do about it. */
+  problem: z.nullable(z.string()),
+  /** How many sessions are running. */
+  sessions: count,
+  startedAt: time,
+});
+export type Status = z.infer<typeof Status>;
+
+/** How far a viewer has followed a session. */
+export const Position = z.object({
+  /** Names the ring that `offset` counts in. */
+  epoch: z.string(),
+  offset: count,
+  /** How many of the oldest history lines it still lacks. */
+  missing: count,
+});
+export type Position = z.infer<typeof Position>;
+
+const method = <P extends z.ZodMiniType, R extends z.ZodMiniType>(params: P, result: R) => ({
+  params,
+  result,
+});
+
+export const methods = {
+  /** The gateway's first message on a connection. It gives up the `local` role for good. */
+  identify: method(Party, nothing),
+  /** A client's first message. `client` is random, and the same across its reconnections. */
+  hello: method(
+    z.object({ protocol: z.int(), client: name }),
+    z.object({
+      protocol: z.int(),
+      version: z.string(),
+      machine: z.object({ name: z.string(), home: z.string(), platform: z.string() }),
+      you: Party,
+      sessions: z.array(SessionInfo),
+      /** The last input applied for this client; null if the daemon does not remember the client. */
+      applied: z.nullable(count),
+    }),
+  ),
+
+  'session.create': method(
+    z.object({
+      /** Absent: the user's shell. */
+      command: z.optional(z.array(z.string()).check(z.minLength(1))),
+      name: z.optional(name),
+      /** Absent: the home folder. */
+      cwd: z.optional(z.string()),
+      /** Absent: the daemon's environment. */
+      env: z.optional(z.record(z.string(), z.string())),
+      size: z.optional(Size),
+      sizing: z.optional(SessionInfo.shape.sizing),
+      colors: z.optional(Colors),
+    }),
+    SessionInfo,
+  ),
+  'session.get': method(z.object({ session }), SessionInfo),
+  'session.rename': method(z.object({ session, name }), SessionInfo),
+  /** Ends the program if it still runs, and dismisses the session. Answers once it is gone. */
+  'session.close': method(z.object({ session }), nothing),
+  /** The screen as plain text, or the last `lines` lines of history and screen. */
+  'session.read': method(
+    z.object({ session, lines: z.optional(z.int().check(z.gte(1))) }),
+    z.object({ text: z.string() }),
+  ),
+
+  /** Starts a stream of frames for `view`: what it missed since `from`, or a snapshot. */
+  'view.open': method(
+    z.object({
+      view,
+      session,
+      from: z.optional(Position),
+      /** Skip only what has left the ring. For a fast local reader that wants every byte. */
+      lossless: z.optional(z.boolean()),
+      /** The size that this viewer would like. Without one it never owns the size. */
+      size: z.optional(Size),
+      colors: z.optional(Colors),
+    }),
+    nothing,
+  ),
+  /** Changes what the viewer would like. `fit` also makes it the size's owner. */
+  'view.update': method(
+    z.object({ view, size: z.optional(Size), colors: z.optional(Colors), fit: z.optional(z.boolean()) }),
+    nothing,
+  ),
+  'view.close': method(z.object({ view }), nothing),
+
+  'daemon.status': method(nothing, Status),
+  /** Makes sure that a gateway runs, the way it did last unless `reach` is given. Answers once reachable. */
+  'daemon.serve': method(z.object({ reach: z.optional(Reach) }), Status),
+  /** Ends every session, the gateway and the daemon. */
+  'daemon.stop': method(nothing, nothing),
+
+  'pairing.create': method(nothing, z.object({ url: z.string(), code: z.string(), expiresAt: time })),
+  'device.list': method(nothing, z.object({ devices: z.array(DeviceInfo) })),
+  /** `device` is an id, a unique prefix of one, or a name. */
+  'device.revoke': method(z.object({ device: z.string().check(z.minLength(1)) }), DeviceInfo),
+};
+
+export type Method = keyof typeof methods;
+export type Params<M extends Method> = z.infer<(typeof methods)[M]['params']>;
+export type Result<M extends Method> = z.infer<(typeof methods)[M]['result']>;
+
+export const events = {
+  /** A session is new, or something in its description changed. */
+  'session.changed': SessionInfo,
+  'session.removed': z.object({ id: z.string() }),
+
+  /** The program rang the bell just now. Bells are never replayed. */
+  'view.bell': z.object({ view }),
+  /** The program has exited, and this view has been sent all that it wrote. */
+  'view.exited': z.object({ view, exitCode: z.int() }),
+
+  /** All input up to `seq` has been applied, and its echo, if it had a prompt one, has been sent. */
+  'input.applied': z.object({ seq: count }),
+  /** Some input was not given to the program, and never will be. */
+  'input.refused': z.object({ session: z.string(), code: z.string(), message: z.string() }),
+
+  /** A pairing code can no longer be used. `device` is who paired with it, if anyone. */
+  'pairing.ended': z.object({ code: z.string(), device: z.optional(DeviceInfo) }),
+  /** The gateway started, stopped or moved. Codes from before are void. */
+  'daemon.changed': Status,
+};
+
+export type EventName = keyof typeof events;
+export type EventData<E extends EventName> = z.infer<(typeof events)[E]>;

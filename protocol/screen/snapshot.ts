@@ -1,0 +1,123 @@
+/**
+ * A terminal's whole state as data. Escape sequences cannot express every state that a terminal
+ * can reach, so a snapshot lists cells and modes instead.
+ */
+
+import * as z from 'zod/mini';
+import { MAX_COLS, MAX_HISTORY_LINES, MAX_ROWS } from '../limits.ts';
+import { Size } from '../messages.ts';
+
+const count = z.int().check(z.gte(0));
+const upTo = (max: number) => count.check(z.lte(max));
+const lineNumber = upTo(MAX_HISTORY_LINES + MAX_ROWS);
+
+/** Foreground word, background word, underline word (see style.ts), then a link's URI and id. */
+export const Style = z.tuple([count, count, count, z.optional(z.string()), z.optional(z.string())]);
+export type Style = z.infer<typeof Style>;
+
+/** What a run's text stands for. */
+export const RUN = {
+  /** One cell for each code point; U+0000 is a cell that holds nothing. */
+  narrow: 0,
+  /** Two cells for each code point. */
+  wide: 1,
+  /** The whole text in one cell, of width 0; add 1 or 2 for those widths. */
+  cell: 2,
+} as const;
+
+/** Cells of one style: its place in `styles`, the text, and a `RUN` (narrow if absent). */
+export const Run = z.tuple([count, z.string(), z.optional(upTo(RUN.cell + 2))]);
+export type Run = z.infer<typeof Run>;
+
+export const Line = z.object({
+  /** From the left edge. The cells after the last run hold nothing. */
+  runs: z.array(Run),
+  /** It continues the line above. */
+  wrapped: z.optional(z.boolean()),
+  /** Its length in cells, where a resize left that different from the screen's width. */
+  cols: z.optional(upTo(MAX_COLS)),
+});
+export type Line = z.infer<typeof Line>;
+
+/** What a character set shows in place of each ASCII character; null for ASCII itself. */
+const Charset = z.nullable(z.record(z.string(), z.string()));
+const Charsets = z.object({ active: Charset, level: upTo(3), slots: z.array(Charset).check(z.maxLength(4)) });
+export type Charsets = z.infer<typeof Charsets>;
+
+const Buffer = z.object({
+  /** How many lines lie above the screen. They arrive later, as history pages. */
+  above: lineNumber,
+  lines: z.array(Line).check(z.maxLength(2 * MAX_ROWS)),
+  /** Equal to the width while a wrap is pending. */
+  x: z.int(),
+  y: upTo(MAX_ROWS),
+  /** The first and last row of the scroll region. */
+  region: z.tuple([upTo(MAX_ROWS), upTo(MAX_ROWS)]),
+  tabs: z.array(count),
+  saved: z.object({
+    x: z.int(),
+    /** Counted from the top of the history. */
+    line: z.int(),
+    style: count,
+    charsets: Charsets,
+    origin: z.boolean(),
+    wraparound: z.boolean(),
+  }),
+});
+export type BufferState = z.infer<typeof Buffer>;
+
+const Modes = z.object({
+  applicationCursorKeys: z.boolean(),
+  applicationKeypad: z.boolean(),
+  bracketedPaste: z.boolean(),
+  colorSchemeReports: z.boolean(),
+  cursorBlink: z.optional(z.boolean()),
+  cursorHidden: z.boolean(),
+  cursorStyle: z.optional(z.enum(['block', 'underline', 'bar'])),
+  focusReports: z.boolean(),
+  insert: z.boolean(),
+  mouse: z.enum(['NONE', 'X10', 'VT200', 'DRAG', 'ANY']),
+  mouseEncoding: z.enum(['DEFAULT', 'SGR', 'SGR_PIXELS']),
+  newline: z.boolean(),
+  origin: z.boolean(),
+  reverseWraparound: z.boolean(),
+  synchronized: z.boolean(),
+  wraparound: z.boolean(),
+});
+export type Modes = z.infer<typeof Modes>;
+
+/** The kitty keyboard flags in force, and those kept for each buffer. */
+const Keyboard = z.object({
+  flags: z.int(),
+  mainFlags: z.int(),
+  altFlags: z.int(),
+  mainStack: z.array(z.int()),
+  altStack: z.array(z.int()),
+});
+export type Keyboard = z.infer<typeof Keyboard>;
+
+export const Snapshot = z.object({
+  size: Size,
+  /** The most history lines that the terminal keeps. */
+  historyLimit: upTo(MAX_HISTORY_LINES),
+  styles: z.array(Style),
+  normal: Buffer,
+  /** It has lines only while it is the one on show. */
+  alternate: Buffer,
+  /** The style that the next character gets. */
+  pen: count,
+  /** What the last character was like, for a combining mark or a repeat that follows it. */
+  join: z.int(),
+  charsets: Charsets,
+  modes: Modes,
+  keyboard: Keyboard,
+  title: z.string(),
+  titleStack: z.array(z.string()),
+  /** Colours that the program changed, as 0xRRGGBB: 0 to 255, then foreground, background and cursor. */
+  palette: z.array(z.tuple([upTo(258), upTo(0xffffff)])),
+});
+export type Snapshot = z.infer<typeof Snapshot>;
+
+/** Lines of the normal buffer's history. Pages come newest first, and end with the one at 0. */
+export const HistoryPage = z.object({ at: lineNumber, styles: z.array(Style), lines: z.array(Line) });
+export type HistoryPage = z.infer<typeof HistoryPage>;

@@ -1,0 +1,10 @@
+/** Makes text from programs and other people safe to show on one line. */
+
+/** Control characters, line breaks, and the marks that reorder text. */
+const UNPRINTABLE = /[\x00-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]+/g;
+
+export function plainLine(text: string, maxLength = Number.POSITIVE_INFINITY): string {
+  const line = text.replace(UNPRINTABLE, ' ').trim();
+  if (line.length <= maxLength) return line;
+  return `${line.slice(0, maxLength - 1).replace(/[\ud800-\udbff]$/, '')}…`;
+}
