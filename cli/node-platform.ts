@@ -1,0 +1,17 @@
+/** What a remote viewer needs, in Node: sockets from `ws`, and WebRTC from werift. */
+
+import { WebSocket } from 'ws';
+import { MAX_RELAYED_BYTES } from '../protocol/relay.ts';
+import type { Platform } from '../protocol/remote/platform.ts';
+import { WebSocketLink } from '../protocol/websocket-link.ts';
+import { createWeriftPeer } from './gateway/werift-peer.ts';
+
+/** How long a closing socket waits for the relay's reply. It keeps the process alive meanwhile. */
+const LINGER_MS = 1000;
+
+const options = { maxPayload: MAX_RELAYED_BYTES, perMessageDeflate: false, closeTimeout: LINGER_MS };
+
+export const nodePlatform: Platform = {
+  openSocket: (url) => new WebSocketLink(new WebSocket(url, options)),
+  createPeer: createWeriftPeer,
+};

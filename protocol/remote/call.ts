@@ -1,0 +1,60 @@
+/** A viewer's way through a relay to a machine, up to the point where the link is encrypted. */
+
+import * as z from 'zod/mini';
+import { fromBase64Url } from '../bytes.ts';
+import { systemClock } from '../clock.ts';
+import { Failure } from '../failure.ts';
+import type { Link } from '../link.ts';
+import { type Dial, Refusal, socketUrl } from '../relay.ts';
+import { Exchange } from '../secure/exchange.ts';
+import { Accept, type Confirm, type Connect, type Pair } from '../secure/handshake.ts';
+import type { Noise } from '../secure/noise.ts';
+import { isRefusalCode, refused } from '../secure/refusal.ts';
+import type { Platform } from './platform.ts';
+
+/** Room for TCP, TLS, the upgrade and the handshake on a link that loses a packet or two. */
+const CALL_TIMEOUT_MS = 10_000;
+
+export class Call extends Exchange<Dial | Connect | Pair | Confirm> {
+  private readonly socket: Link;
+
+  constructor(platform: Platform, url: string, dial: Dial) {
+    const socket = platform.openSocket(socketUrl(url, 'viewer'));
+    super(socket);
+    this.socket = socket;
+    this.say(dial);
+  }
+
+  /** Runs the handshake in `steps`, and hangs up if it fails or takes too long. */
+  async complete<T>(steps: () => Promise<T>): Promise<T> {
+    const cancel = systemClock.after(CALL_TIMEOUT_MS, () =>
+      this.hangUp(new Failure('timeout', 'The computer did not answer. Check the network and try again.')),
+    );
+    try {
+      return await steps();
+    } catch (thrown) {
+      this.hangUp();
+      throw thrown;
+    } finally {
+      cancel();
+    }
+  }
+
+  /** The next message, unless that is a refusal. */
+  async answer<T extends { type: string }>(schema: z.ZodMiniType<T>): Promise<T> {
+    const message = await this.hear(z.union([Refusal, schema]));
+    if (message.type !== 'refuse') return message as T;
+    const { code } = message as Refusal;
+    throw refused(isRefusalCode(code) ? code : 'offline');
+  }
+
+  /** The encrypted link, once the machine has answered the first message of `noise`. */
+  async accepted(noise: Noise): Promise<Link> {
+    noise.read(fromBase64Url((await this.answer(Accept)).noise));
+    return this.secure(noise.split());
+  }
+
+  hangUp(reason?: Failure): void {
+    this.socket.close(reason);
+  }
+}
