@@ -62,7 +62,8 @@ export class Noise {
   }
 
   write(payload = NOTHING): Uint8Array {
-    const ours = x25519.getPublicKey(this.ephemeral);
+    // Not getPublicKey: it first builds a table, which takes ten times as long as this.
+    const ours = x25519.scalarMult(this.ephemeral, x25519.GuBytes);
     const sealed = this.mixEphemeral(ours, this.role === 'responder').encrypt(payload, this.hash);
     this.mixHash(sealed);
     return concat([ours, sealed]);

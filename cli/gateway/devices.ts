@@ -1,0 +1,132 @@
+/** The paired devices: their secrets on disk, and the links that they have open. */
+
+import * as z from 'zod/mini';
+import { randomId } from '../../protocol/bytes.ts';
+import type { Clock } from '../../protocol/clock.ts';
+import type { Dispose } from '../../protocol/emitter.ts';
+import { Failure } from '../../protocol/failure.ts';
+import { MAX_NAME_LENGTH } from '../../protocol/limits.ts';
+import type { Link } from '../../protocol/link.ts';
+import { lookUp } from '../../protocol/lookup.ts';
+import type { DeviceInfo, Party } from '../../protocol/messages.ts';
+import { Secret } from '../../protocol/secure/handshake.ts';
+import { plainLine } from '../../protocol/text.ts';
+import type { Log } from '../log.ts';
+import { StoredFile } from '../stored-file.ts';
+
+const ID_BYTES = 6;
+const MAX_DEVICES = 256;
+/** Beyond this, the oldest revoked device is only told that it is unknown. */
+const MAX_TOMBSTONES = 64;
+/** A device on a bad network comes and goes all the time, and each write waits for the disk. */
+const SAVE_SEEN_MS = 60_000;
+
+const Key = z.object({ id: z.string(), secret: Secret });
+const Device = z.extend(Key, { name: z.string(), pairedAt: z.number(), lastSeenAt: z.number() });
+type Device = z.infer<typeof Device>;
+
+/** A revoked key opens nothing. It is kept so that its device can be told so in a way it can trust. */
+const Stored = z.object({ devices: z.array(Device), revoked: z.array(Key) });
+type Stored = z.infer<typeof Stored>;
+
+const file = new StoredFile('devices.json', 1, Stored);
+
+const revoked = (): Failure =>
+  new Failure(
+    'revoked',
+    'This device was revoked on the computer. Run `pocketty pair` there to pair it again.',
+  );
+
+export class Devices {
+  private stored: Stored = file.read() ?? { devices: [], revoked: [] };
+  /** Each live link, and the id of its device. */
+  private readonly links = new Map<Link, string>();
+  private savedAt = Number.NEGATIVE_INFINITY;
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly log: Log,
+  ) {}
+
+  list(): DeviceInfo[] {
+    return this.stored.devices.map((device) => this.describe(device));
+  }
+
+  /** The secret of a device, even a revoked one. */
+  secretOf(id: string): string | undefined {
+    return [...this.stored.devices, ...this.stored.revoked].find((key) => key.id === id)?.secret;
+  }
+
+  add(name: string, secret: string): DeviceInfo {
+    if (this.stored.devices.length >= MAX_DEVICES) {
+      throw new Failure(
+        'limit',
+        `${MAX_DEVICES} devices are paired. Remove one with \`pocketty devices revoke\`.`,
+      );
+    }
+    const now = this.clock.wall();
+    const device = {
+      id: randomId(ID_BYTES),
+      secret,
+      name: plainLine(name, MAX_NAME_LENGTH) || 'Unnamed device',
+      pairedAt: now,
+      lastSeenAt: now,
+    };
+    this.save({ ...this.stored, devices: [...this.stored.devices, device] });
+    this.log(`Paired device ${device.id}.`);
+    return this.describe(device);
+  }
+
+  /** Cuts the device's links at once. `text` is its id, the start of its id, or its name. */
+  revoke(text: string): DeviceInfo {
+    const { devices, revoked: tombstones } = this.stored;
+    const device = lookUp(devices, text, {
+      noun: 'device',
+      list: 'pocketty devices',
+      missing: 'unknown-device',
+    });
+    this.save({
+      devices: devices.filter((other) => other !== device),
+      revoked: [...tombstones, { id: device.id, secret: device.secret }].slice(-MAX_TOMBSTONES),
+    });
+    for (const [link, id] of this.links) if (id === device.id) link.close(revoked());
+    this.log(`Revoked device ${device.id}.`);
+    return { ...this.describe(device), connected: false };
+  }
+
+  /** Counts `link` as the device's until `leave` is called. Throws `revoked` if it is no longer paired. */
+  enter(id: string, link: Link): { party: Party; leave: Dispose } {
+    const device = this.stored.devices.find((device) => device.id === id);
+    if (!device) throw revoked();
+    this.links.set(link, id);
+    this.seen(device);
+    return {
+      party: { role: 'owner', id, name: device.name },
+      leave: () => {
+        if (this.links.delete(link)) this.seen(device);
+      },
+    };
+  }
+
+  private describe({ id, name, pairedAt, lastSeenAt }: Device): DeviceInfo {
+    const connected = [...this.links.values()].includes(id);
+    return { id, name, pairedAt, lastSeenAt: connected ? this.clock.wall() : lastSeenAt, connected };
+  }
+
+  private seen(device: Device): void {
+    device.lastSeenAt = this.clock.wall();
+    if (this.clock.now() - this.savedAt < SAVE_SEEN_MS) return;
+    try {
+      this.save(this.stored);
+    } catch (thrown) {
+      // A full disk must not lock the user out of the shell that could empty it.
+      this.log(Failure.from(thrown).message);
+    }
+  }
+
+  private save(stored: Stored): void {
+    this.savedAt = this.clock.now();
+    file.write(stored);
+    this.stored = stored;
+  }
+}

@@ -1,0 +1,137 @@
+/** The machine's side of the handshakes. It pairs those who hold a code, and lets in those who hold a key. */
+
+import * as z from 'zod/mini';
+import { fromBase64Url, randomBytes, toBase64Url } from '../../protocol/bytes.ts';
+import { check } from '../../protocol/check.ts';
+import type { Clock } from '../../protocol/clock.ts';
+import { Failure } from '../../protocol/failure.ts';
+import { PROTOCOL_VERSION } from '../../protocol/limits.ts';
+import type { Link } from '../../protocol/link.ts';
+import type { Refusal } from '../../protocol/relay.ts';
+import { Exchange } from '../../protocol/secure/exchange.ts';
+import {
+  type Accept,
+  Confirm,
+  Connect,
+  Enrol,
+  type Enrolment,
+  noiseFromCpace,
+  type Offer,
+  Pair,
+  startCpace,
+  startNoise,
+} from '../../protocol/secure/handshake.ts';
+import { KEY_BYTES, type Noise } from '../../protocol/secure/noise.ts';
+import { type RefusalCode, refused } from '../../protocol/secure/refusal.ts';
+import type { SecureLink } from '../../protocol/secure/secure-link.ts';
+import { Lobby } from '../../relay/lobby.ts';
+import { RateLimit } from '../../relay/rate-limit.ts';
+import { MAX_STRANGERS, STRANGER_MS } from '../../relay/router.ts';
+import type { Attempt, Codes } from './codes.ts';
+import type { Devices } from './devices.ts';
+
+/** Handshakes for each key. A recorded first message can be replayed, and each answer costs curve work. */
+const HANDSHAKE_BURST = 64;
+const HANDSHAKE_INTERVAL_MS = 200;
+
+/** All that every version's first message will have. */
+const Opening = z.looseObject({ type: z.string(), protocol: z.int() });
+
+type Outside = Exchange<Offer | Accept | Refusal>;
+
+export interface DoorOptions {
+  machine: { id: string; name: string };
+  codes: Pick<Codes, 'begin'>;
+  devices: Pick<Devices, 'secretOf' | 'add'>;
+  clock: Clock;
+  /** Takes over a link whose viewer has proved that it holds `key`, which may have been revoked. */
+  enter(link: Link, key: string): void;
+}
+
+export class Door {
+  /** The relay has its own, but is not trusted to. */
+  private readonly lobby: Lobby;
+  private readonly handshakes: RateLimit;
+
+  constructor(private readonly options: DoorOptions) {
+    this.lobby = new Lobby(options.clock, MAX_STRANGERS, STRANGER_MS);
+    this.handshakes = new RateLimit(options.clock, HANDSHAKE_BURST, HANDSHAKE_INTERVAL_MS);
+  }
+
+  /** Never rejects: whatever goes wrong costs only this link. */
+  async answer(link: Link, admit: () => void): Promise<void> {
+    const leave = this.lobby.enter(() => link.close());
+    const outside: Outside = new Exchange(link);
+    try {
+      const opening = await outside.hear(Opening);
+      if (opening.protocol !== PROTOCOL_VERSION) throw refused('unsupported');
+      if (opening.type === 'connect') {
+        await this.connect(outside, check(Connect, opening, 'The opening'), admit);
+      } else if (opening.type === 'pair') {
+        await this.pair(outside, check(Pair, opening, 'The opening'));
+      } else {
+        throw refused('unsupported');
+      }
+    } catch (thrown) {
+      outside.say({ type: 'refuse', code: Failure.from(thrown).code });
+      link.close();
+    } finally {
+      leave();
+    }
+  }
+
+  private async connect(outside: Outside, { key, noise: first }: Connect, admit: () => void): Promise<void> {
+    const secret = this.options.devices.secretOf(key);
+    if (!secret) throw refused('unknown-device');
+    const noise = startNoise('machine', fromBase64Url(secret), this.options.machine.id);
+    verify(noise, first, 'unknown-device');
+    // Only now, so that knowing a device's id is not enough to use up its handshakes.
+    if (!this.handshakes.take(key)) throw refused('limit');
+    const link = accept(outside, noise);
+    await link.confirmed();
+    admit();
+    this.options.enter(link, key);
+  }
+
+  private async pair(outside: Outside, { route, session, point }: Pair): Promise<void> {
+    const machine = this.options.machine.id;
+    const attempt = this.options.codes.begin(route);
+    try {
+      const cpace = startCpace(attempt.code, fromBase64Url(session));
+      const noise = noiseFromCpace('machine', cpace, point, machine);
+      outside.say({ type: 'offer', machine, point: toBase64Url(cpace.point) });
+      verify(noise, (await outside.hear(Confirm)).noise, 'code-wrong');
+      const link = accept(outside, noise);
+      const inside = new Exchange<Enrolment>(link);
+      inside.say(this.enrol(attempt, (await inside.hear(Enrol)).name));
+      link.close();
+    } finally {
+      attempt.finish();
+    }
+  }
+
+  /** The device is on disk before it is told, so it never holds a secret that the machine has lost. */
+  private enrol(attempt: Attempt, name: string): Enrolment {
+    const { devices, machine } = this.options;
+    const secret = toBase64Url(randomBytes(KEY_BYTES));
+    try {
+      const { id } = attempt.complete(() => devices.add(name, secret));
+      return { type: 'enrolled', machineName: machine.name, device: id, secret };
+    } catch (thrown) {
+      return { type: 'failed', error: Failure.from(thrown).toJSON() };
+    }
+  }
+}
+
+function verify(noise: Noise, first: string, otherwise: RefusalCode): void {
+  try {
+    noise.read(fromBase64Url(first));
+  } catch {
+    throw refused(otherwise);
+  }
+}
+
+function accept(outside: Outside, noise: Noise): SecureLink {
+  outside.say({ type: 'accept', noise: toBase64Url(noise.write()) });
+  return outside.secure(noise.split());
+}

@@ -1,0 +1,113 @@
+/** Puts the gateway together: the embedded relay, the door behind it, and the daemon's requests. */
+
+import { hostname } from 'node:os';
+import * as z from 'zod/mini';
+import { fromBase64Url, randomBytes, toBase64Url } from '../../protocol/bytes.ts';
+import { check } from '../../protocol/check.ts';
+import { systemClock, Timer } from '../../protocol/clock.ts';
+import { Failure } from '../../protocol/failure.ts';
+import { type Link, linkPair } from '../../protocol/link.ts';
+import { methods, type Reach, type Result } from '../../protocol/messages.ts';
+import { Multipath } from '../../protocol/paths/multipath.ts';
+import { base64Url } from '../../protocol/relay.ts';
+import { pairingUrl } from '../../protocol/secure/code.ts';
+import { Identity } from '../../relay/identity.ts';
+import { Router } from '../../relay/router.ts';
+import { RelayServer } from '../../relay/server.ts';
+import { builtPath } from '../build.ts';
+import type { FromGateway, GatewayMethod } from '../gateway-ipc.ts';
+import type { Log } from '../log.ts';
+import { StoredFile } from '../stored-file.ts';
+import { bridge } from './bridge.ts';
+import { Codes } from './codes.ts';
+import { Devices } from './devices.ts';
+import { Door } from './door.ts';
+import { type Listening, listen, locate } from './reach.ts';
+import { Uplink } from './uplink.ts';
+import { createWeriftPeer } from './werift-peer.ts';
+
+const SEED_BYTES = 32;
+/** What the embedded relay is called in the machine's proof. No network host can have this name. */
+const EMBEDDED_HOST = '(embedded)';
+/** How often to look whether the computer has moved to another network. Nothing reports it. */
+const ADDRESS_POLL_MS = 5000;
+
+const identityFile = new StoredFile('identity.json', 1, z.object({ seed: base64Url(SEED_BYTES) }));
+
+export type Requests = { [M in GatewayMethod]: (params: unknown) => Result<M> | Promise<Result<M>> };
+
+/** Resolves once viewers can connect. The gateway then runs until its process ends. */
+export async function startGateway(
+  reach: Reach | undefined,
+  tell: (message: FromGateway) => void,
+  log: Log,
+): Promise<Requests> {
+  const devices = new Devices(systemClock, log);
+  const identity = loadIdentity();
+  const router = new Router();
+  const listening = await listen(new RelayServer({ router, app: builtPath('web') }), reach);
+
+  const [near, far] = linkPair();
+  router.acceptMachine(far, EMBEDDED_HOST);
+  const uplink = new Uplink(near, EMBEDDED_HOST, identity, (link, admit) => void door.answer(link, admit));
+  const codes = new Codes(uplink, systemClock);
+  const door: Door = new Door({
+    machine: { id: identity.id, name: hostname().replace(/\.local$/, '') },
+    codes,
+    devices,
+    clock: systemClock,
+    enter: (link, key) => void serve(link, key),
+  });
+
+  async function serve(relayed: Link, key: string): Promise<void> {
+    const ice = { servers: [], loopbackOnly: listening.way === 'local' };
+    const link = new Multipath({ relayed, role: 'machine', createPeer: createWeriftPeer, ice });
+    try {
+      const { party, leave } = devices.enter(key, link);
+      log(`Device ${key} connected.`);
+      const { code } = await bridge(link, party).finally(leave);
+      log(`Device ${key} left: ${code}.`);
+    } catch (thrown) {
+      link.close(Failure.from(thrown));
+    }
+  }
+
+  codes.ended.on((data) => tell({ type: 'pairing.ended', data }));
+  await uplink.ready;
+  const currentUrl = announce(listening, tell);
+  return {
+    async 'pairing.create'() {
+      const url = currentUrl();
+      const { code, expiresAt } = await codes.create();
+      return { url: pairingUrl(url, code), code, expiresAt };
+    },
+    'device.list': () => ({ devices: devices.list() }),
+    'device.revoke': (params) =>
+      devices.revoke(check(methods['device.revoke'].params, params, 'The request', 'bad-request').device),
+  };
+}
+
+function loadIdentity(): Identity {
+  let stored = identityFile.read();
+  if (!stored) {
+    stored = { seed: toBase64Url(randomBytes(SEED_BYTES)) };
+    identityFile.write(stored);
+  }
+  return new Identity(fromBase64Url(stored.seed));
+}
+
+/** Tells the daemon where the app is, now and whenever that changes. Returns a way to look at once. */
+function announce(listening: Listening, tell: (message: FromGateway) => void): () => string {
+  const { way, port } = listening;
+  let told: string | undefined;
+  const look = (): string => {
+    const { url, problem } = locate(listening);
+    if (url !== told) tell({ type: 'ready', url, way, port, problem });
+    told = url;
+    if (way === 'lan') timer.restart(ADDRESS_POLL_MS);
+    return url;
+  };
+  const timer = new Timer(systemClock, look);
+  look();
+  return look;
+}

@@ -1,0 +1,43 @@
+/** The gateway's process. The daemon starts it, and it lives no longer than their channel. */
+
+import { Failure } from '../../protocol/failure.ts';
+import type { FromGateway, ToGateway } from '../gateway-ipc.ts';
+import { createLog } from '../log.ts';
+import { type Requests, startGateway } from './gateway.ts';
+
+const log = createLog('gateway');
+let started: Promise<Requests> | undefined;
+
+function tell(message: FromGateway, sent = (): void => {}): void {
+  process.send?.(message, sent);
+}
+
+async function reply({ id, method, params }: Extract<ToGateway, { type: 'request' }>): Promise<void> {
+  try {
+    const requests = await started;
+    if (!requests?.[method]) throw new Failure('unsupported', `The gateway cannot answer ${method}.`);
+    tell({ type: 'reply', id, result: await requests[method](params) });
+  } catch (thrown) {
+    tell({ type: 'reply', id, error: Failure.from(thrown).toJSON() });
+  }
+}
+
+if (!process.send) {
+  console.error('The daemon starts the gateway. Run `pocketty start`.');
+  process.exit(1);
+}
+
+process.on('message', (message: ToGateway) => {
+  if (message.type === 'request') void reply(message);
+  if (message.type !== 'start' || started) return;
+  started = startGateway(message.reach, tell, log);
+  started.catch((thrown: unknown) =>
+    tell({ type: 'failed', error: Failure.from(thrown).toJSON() }, () => process.exit(1)),
+  );
+});
+process.on('disconnect', () => process.exit(0));
+process.on('SIGTERM', () => process.exit(0));
+process.on('uncaughtException', (error) => {
+  log(`Crashed: ${error.stack ?? error}`);
+  process.exit(1);
+});

@@ -1,0 +1,61 @@
+/** The machine's end of its link to a relay: it proves the id, holds routes, and takes in viewers. */
+
+import type { Failure } from '../../protocol/failure.ts';
+import type { Link } from '../../protocol/link.ts';
+import { type fromMachine, toMachine } from '../../protocol/relay.ts';
+import type { Identity } from '../../relay/identity.ts';
+import { Trunk } from '../../relay/trunk.ts';
+
+/** `admit` tells the relay that this viewer has authenticated. */
+export type AcceptViewer = (link: Link, admit: () => void) => void;
+
+export class Uplink {
+  /** Resolves once viewers can dial this machine. */
+  readonly ready: Promise<void>;
+
+  private readonly trunk: Trunk<typeof toMachine, typeof fromMachine>;
+  /** Claims that await the relay's answer, which come in order for each route. */
+  private readonly claims: { route: string; settle(outcome: boolean | Failure): void }[] = [];
+  private reason: Failure | undefined;
+
+  /** `host` is the name that was dialled to get `link`. */
+  constructor(link: Link, host: string, identity: Identity, accept: AcceptViewer) {
+    const trunk: typeof this.trunk = new Trunk(link, toMachine);
+    this.trunk = trunk;
+    this.ready = new Promise((resolve, reject) => {
+      trunk.listen(
+        {
+          challenge: ({ nonce }) => trunk.tell('prove', identity.prove(host, nonce)),
+          welcome: () => resolve(),
+          claimed: ({ route, granted }) => {
+            const index = this.claims.findIndex((claim) => claim.route === route);
+            if (index >= 0) this.claims.splice(index, 1)[0]?.settle(granted);
+          },
+          open: ({ channel }) => accept(trunk.open(channel), () => trunk.tell('admit', { channel })),
+          close: ({ channel }) => trunk.ended(channel),
+        },
+        (reason) => {
+          this.reason = reason;
+          reject(reason);
+          for (const claim of this.claims.splice(0)) claim.settle(reason);
+        },
+      );
+    });
+  }
+
+  /** False if the route is taken. */
+  claim(route: string): Promise<boolean> {
+    return new Promise((resolve, reject) => {
+      if (this.reason) throw this.reason;
+      this.claims.push({
+        route,
+        settle: (outcome) => (typeof outcome === 'boolean' ? resolve(outcome) : reject(outcome)),
+      });
+      this.trunk.tell('claim', { route });
+    });
+  }
+
+  release(route: string): void {
+    this.trunk.tell('release', { route });
+  }
+}

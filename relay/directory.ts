@@ -1,0 +1,45 @@
+/** Where a relay looks up machines and routes. Relays that share one can serve each other's machines. */
+
+import type { Dispose } from '../protocol/emitter.ts';
+import type { Link } from '../protocol/link.ts';
+import type { Dial } from '../protocol/relay.ts';
+
+export interface Machine {
+  readonly id: string;
+  /** Opens a channel for a viewer. `admitted` is called if the viewer authenticates. */
+  connect(admitted: () => void): Link;
+  /** The same machine has connected again, so this connection is stale. */
+  replaced(): void;
+}
+
+export interface Directory {
+  add(machine: Machine): Dispose;
+  /** Returns the way to release the route, or nothing if it is taken. */
+  claim(route: string, machine: Machine): Promise<Dispose | undefined>;
+  find(dial: Dial): Promise<Machine | undefined>;
+}
+
+export class MemoryDirectory implements Directory {
+  private readonly machines = new Map<string, Machine>();
+  private readonly routes = new Map<string, Machine>();
+
+  add(machine: Machine): Dispose {
+    this.machines.get(machine.id)?.replaced();
+    return hold(this.machines, machine.id, machine);
+  }
+
+  async claim(route: string, machine: Machine): Promise<Dispose | undefined> {
+    return this.routes.has(route) ? undefined : hold(this.routes, route, machine);
+  }
+
+  async find(dial: Dial): Promise<Machine | undefined> {
+    return 'machine' in dial ? this.machines.get(dial.machine) : this.routes.get(dial.route);
+  }
+}
+
+function hold(map: Map<string, Machine>, key: string, machine: Machine): Dispose {
+  map.set(key, machine);
+  return () => {
+    if (map.get(key) === machine) map.delete(key);
+  };
+}

@@ -1,0 +1,49 @@
+/** A machine's Ed25519 key, and how it proves to a relay that an id is its own. */
+
+import { createHash, createPrivateKey, createPublicKey, type KeyObject, sign, verify } from 'node:crypto';
+import { fromBase64Url, toBase64Url, toUtf8 } from '../protocol/bytes.ts';
+import { Failure } from '../protocol/failure.ts';
+
+/** What PKCS #8 puts before the 32 bytes of an Ed25519 seed (RFC 8410). */
+const PKCS8_HEADER = Buffer.from('302e020100300506032b657004220420', 'hex');
+const ID_LENGTH = 32;
+
+interface Proof {
+  key: string;
+  signature: string;
+}
+
+/** With the host in it, a proof is of no use to a relay that passes on another's challenge. */
+const statement = (host: string, nonce: string): Uint8Array => toUtf8(`pocketty/1 machine ${host} ${nonce}`);
+
+const idOf = (key: string): string =>
+  createHash('sha256').update(fromBase64Url(key)).digest('hex').slice(0, ID_LENGTH);
+
+export class Identity {
+  readonly id: string;
+  private readonly privateKey: KeyObject;
+  private readonly key: string;
+
+  constructor(seed: Uint8Array) {
+    this.privateKey = createPrivateKey({
+      key: Buffer.concat([PKCS8_HEADER, seed]),
+      format: 'der',
+      type: 'pkcs8',
+    });
+    this.key = createPublicKey(this.privateKey).export({ format: 'jwk' }).x ?? '';
+    this.id = idOf(this.key);
+  }
+
+  prove(host: string, nonce: string): Proof {
+    return { key: this.key, signature: toBase64Url(sign(null, statement(host, nonce), this.privateKey)) };
+  }
+}
+
+/** The id of the machine that made `proof`. Throws if it was not made for this host and nonce. */
+export function provenId({ key, signature }: Proof, host: string, nonce: string): string {
+  const publicKey = createPublicKey({ key: { kty: 'OKP', crv: 'Ed25519', x: key }, format: 'jwk' });
+  if (!verify(null, statement(host, nonce), publicKey, fromBase64Url(signature))) {
+    throw new Failure('forbidden', "The machine's signature is not valid.");
+  }
+  return idOf(key);
+}

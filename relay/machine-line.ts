@@ -1,0 +1,94 @@
+/** The relay's end of one machine's link: its proof, its routes and its viewers' channels. */
+
+import { randomBytes, toBase64Url } from '../protocol/bytes.ts';
+import type { Dispose } from '../protocol/emitter.ts';
+import { Failure } from '../protocol/failure.ts';
+import type { Link } from '../protocol/link.ts';
+import { fromMachine, type toMachine } from '../protocol/relay.ts';
+import { refused } from '../protocol/secure/refusal.ts';
+import type { Directory, Machine } from './directory.ts';
+import { provenId } from './identity.ts';
+import type { Lobby } from './lobby.ts';
+import { Trunk } from './trunk.ts';
+
+const NONCE_BYTES = 32;
+/** Twice what a gateway holds for its live and spent codes. */
+const MAX_ROUTES = 64;
+/** Far more than the strangers that a machine lets wait, so that they cannot use it up. */
+const MAX_CHANNELS = 4096;
+
+export class MachineLine implements Machine {
+  /** Empty until it has been proved. */
+  id = '';
+
+  private readonly trunk: Trunk<typeof fromMachine, typeof toMachine>;
+  private readonly routes = new Map<string, Promise<Dispose | undefined>>();
+  private readonly admissions = new Map<number, () => void>();
+  private lastChannel = 0;
+  /** Leaves the lobby until the proof, and the directory after it. */
+  private leave: Dispose;
+
+  constructor(
+    private readonly link: Link,
+    host: string,
+    private readonly directory: Directory,
+    lobby: Lobby,
+  ) {
+    const nonce = toBase64Url(randomBytes(NONCE_BYTES));
+    this.leave = lobby.enter(() => link.close());
+    this.trunk = new Trunk(link, fromMachine);
+    this.trunk.tell('challenge', { nonce });
+    this.trunk.listen(
+      {
+        prove: (proof) => this.welcome(provenId(proof, host, nonce)),
+        claim: ({ route }) => this.claim(route),
+        release: ({ route }) => this.release(route),
+        admit: ({ channel }) => this.admissions.get(channel)?.(),
+        close: ({ channel }) => this.trunk.ended(channel),
+      },
+      () => {
+        this.leave();
+        for (const route of this.routes.keys()) this.release(route);
+      },
+    );
+  }
+
+  connect(admitted: () => void): Link {
+    if (this.trunk.channelCount >= MAX_CHANNELS) throw refused('limit');
+    const channel = ++this.lastChannel;
+    this.admissions.set(channel, admitted);
+    this.trunk.tell('open', { channel });
+    return this.trunk.open(channel, () => this.admissions.delete(channel));
+  }
+
+  replaced(): void {
+    this.link.close(new Failure('replaced', 'The same machine connected again.'));
+  }
+
+  private welcome(id: string): void {
+    if (this.id) throw new Failure('bad-request', 'The machine has already proved its id.');
+    this.id = id;
+    this.leave();
+    this.leave = this.directory.add(this);
+    this.trunk.tell('welcome', {});
+  }
+
+  private claim(route: string): void {
+    if (!this.id) throw new Failure('forbidden', 'The machine has not proved its id.');
+    if (this.routes.has(route) || this.routes.size >= MAX_ROUTES) {
+      this.trunk.tell('claimed', { route, granted: false });
+      return;
+    }
+    const claim = this.directory.claim(route, this).catch(() => undefined);
+    this.routes.set(route, claim);
+    void claim.then((release) => {
+      if (!release && this.routes.get(route) === claim) this.routes.delete(route);
+      this.trunk.tell('claimed', { route, granted: release !== undefined });
+    });
+  }
+
+  private release(route: string): void {
+    void this.routes.get(route)?.then((release) => release?.());
+    this.routes.delete(route);
+  }
+}

@@ -1,0 +1,53 @@
+/** Joins viewers to machines. It works on links, and knows nothing of HTTP or of what it passes on. */
+
+import { type Clock, systemClock } from '../protocol/clock.ts';
+import type { Link } from '../protocol/link.ts';
+import type { Dial } from '../protocol/relay.ts';
+import { refused } from '../protocol/secure/refusal.ts';
+import { type Directory, type Machine, MemoryDirectory } from './directory.ts';
+import { Lobby } from './lobby.ts';
+import { MachineLine } from './machine-line.ts';
+import { RateLimit } from './rate-limit.ts';
+import { type Lobbies, ViewerLine } from './viewer-line.ts';
+
+/** How many strangers may wait at each stage. One is safe until this many newer ones have come. */
+export const MAX_STRANGERS = 256;
+/** Longer than a viewer waits for its own handshake. */
+export const STRANGER_MS = 15_000;
+
+/** Routes that one address may miss. At this rate it tries 1 in 7,000 of them in a code's life. */
+const MISS_BURST = 30;
+const MISS_INTERVAL_MS = 5000;
+
+export class Router {
+  private readonly lobbies: Lobbies;
+  private readonly misses: RateLimit;
+
+  constructor(
+    private readonly directory: Directory = new MemoryDirectory(),
+    clock: Clock = systemClock,
+  ) {
+    const lobby = (): Lobby => new Lobby(clock, MAX_STRANGERS, STRANGER_MS);
+    this.lobbies = { silent: lobby(), dialled: lobby() };
+    this.misses = new RateLimit(clock, MISS_BURST, MISS_INTERVAL_MS);
+  }
+
+  /** `address` only slows the guessing of routes. It earns no trust, and never holds back a paired device. */
+  acceptViewer(link: Link, address: string): void {
+    new ViewerLine(link, this.lobbies, (dial) => this.find(dial, address));
+  }
+
+  /** `host` is the name by which the machine knows this relay. */
+  acceptMachine(link: Link, host: string): void {
+    new MachineLine(link, host, this.directory, this.lobbies.silent);
+  }
+
+  private async find(dial: Dial, address: string): Promise<Machine> {
+    const pairing = 'route' in dial;
+    if (pairing && !this.misses.take(address)) throw refused('limit');
+    const machine = await this.directory.find(dial);
+    if (!machine) throw refused(pairing ? 'code-unknown' : 'offline');
+    if (pairing) this.misses.refund(address);
+    return machine;
+  }
+}
