@@ -156,6 +156,8 @@ export const methods = {
       from: z.optional(Position),
       /** Skip only what has left the ring. For a fast local reader that wants every byte. */
       lossless: z.optional(z.boolean()),
+      /** The session in whose terminal this viewer runs, so that a loop can be refused. */
+      inside: z.optional(z.string()),
       /** The size that this viewer would like. Without one it never owns the size. */
       size: z.optional(Size),
       colors: z.optional(Colors),

@@ -6,5 +6,9 @@ const UNPRINTABLE = /[\x00-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u
 export function plainLine(text: string, maxLength = Number.POSITIVE_INFINITY): string {
   const line = text.replace(UNPRINTABLE, ' ').trim();
   if (line.length <= maxLength) return line;
-  return `${line.slice(0, maxLength - 1).replace(/[\ud800-\udbff]$/, '')}…`;
+  return `${cut(line, maxLength - 1)}…`;
 }
+
+/** At most `length` UTF-16 units of `text`, without splitting a character. */
+export const cut = (text: string, length: number): string =>
+  text.slice(0, length).replace(/[\ud800-\udbff]$/, '');

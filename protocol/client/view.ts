@@ -27,6 +27,8 @@ export interface ViewOptions {
   fromStart?: boolean;
   /** Skip only what has left the daemon's ring. For a fast local reader. */
   lossless?: boolean;
+  /** The session in whose terminal this viewer runs, so that a loop can be refused. */
+  inside?: string;
   onBell?(): void;
   /** The program has exited, and the sink has had all that it wrote. */
   onExit?(exitCode: number): void;
@@ -77,8 +79,8 @@ export class View {
 
   /** @internal How to open this view on a new link. */
   opening(): Params<'view.open'> {
-    const { size, colors, lossless } = this.options;
-    return { view: this.id, session: this.session, from: this.position, size, colors, lossless };
+    const { size, colors, lossless, inside } = this.options;
+    return { view: this.id, session: this.session, from: this.position, size, colors, lossless, inside };
   }
 
   /** @internal */

@@ -1,0 +1,148 @@
+/** One client's connection: checks each frame, and the right to send it, and passes it on. */
+
+import { check } from '../../protocol/check.ts';
+import { systemClock, Timer } from '../../protocol/clock.ts';
+import type { Dispose } from '../../protocol/emitter.ts';
+import { Failure } from '../../protocol/failure.ts';
+import { type Control, decodeFrame, encodeControl, type InputFrame } from '../../protocol/frames.ts';
+import { ECHO_ACK_MS, MAX_FRAME_BYTES } from '../../protocol/limits.ts';
+import type { Link } from '../../protocol/link.ts';
+import { type EventData, type EventName, type Method, methods, type Party } from '../../protocol/messages.ts';
+import { plainLine } from '../../protocol/text.ts';
+import type { Daemon } from './daemon.ts';
+import type { Account } from './ledger.ts';
+import { handlers } from './methods/handlers.ts';
+import { authorize } from './roles.ts';
+import { Views } from './views.ts';
+
+/** Whoever can open the socket is the user: only they can enter its folder. */
+const LOCAL_PARTY: Party = { role: 'local', id: 'local', name: 'This computer' };
+
+export class Connection {
+  party = LOCAL_PARTY;
+  /** Names the client across its connections. Empty until it has said hello. */
+  client = '';
+  readonly views = new Views(this);
+
+  private account: Account = { applied: 0 };
+  private readonly disposers: Dispose[] = [() => this.views.dispose(), () => this.echoTimer.stop()];
+  private readonly echoTimer = new Timer(systemClock, () => this.acknowledgeInput());
+  /** The input that the running `echoTimer` will acknowledge. */
+  private ripening: number | undefined;
+
+  constructor(
+    private readonly daemon: Daemon,
+    private readonly link: Link,
+  ) {
+    link.listen({
+      message: (bytes) => this.receive(bytes),
+      closed: () => {
+        for (const dispose of this.disposers) dispose();
+      },
+    });
+  }
+
+  /** Starts telling the client what happens. Returns its last applied input, if it is remembered. */
+  admit(client: string): number | null {
+    const { ledger, sessions, broadcast } = this.daemon;
+    this.client = `${this.party.id}/${client}`;
+    const { account, known } = ledger.arrive(this.client, () =>
+      this.link.close(new Failure('replaced', 'This client has connected again.')),
+    );
+    this.account = account;
+    this.disposers.push(
+      () => ledger.leave(this.client, this.party.role !== 'local'),
+      sessions.changed.on((session) => this.views.announce(session)),
+      sessions.removed.on((session) => this.views.drop(session)),
+      broadcast.on((tell) => tell(this)),
+    );
+    return known ? account.applied : null;
+  }
+
+  send(frame: Uint8Array): void {
+    this.link.send(frame);
+  }
+
+  emit<E extends EventName>(event: E, data: EventData<E>): void {
+    this.send(encodeControl({ event, data }));
+  }
+
+  close(reason: Failure): void {
+    this.link.close(reason);
+  }
+
+  /** What this throws closes the link, with the reason. */
+  private receive(bytes: Uint8Array): void {
+    const frame = decodeFrame(bytes);
+    if (frame?.kind === 'control') this.request(frame.control);
+    else if (frame?.kind === 'ack') this.views.acknowledged(frame.frames);
+    else if (frame?.kind === 'input') this.input(frame);
+  }
+
+  private request({ id, method, params }: Control): void {
+    if (method === undefined) return;
+    const reply = (outcome: Pick<Control, 'result' | 'error'>): void => {
+      if (id === undefined) return;
+      const frame = encodeControl({ id, ...outcome });
+      if (frame.length <= MAX_FRAME_BYTES) this.send(frame);
+      else fail(new Failure('limit', 'The answer is too large to send. Ask for less.'));
+    };
+    const fail = (thrown: unknown): void => {
+      if (!(thrown instanceof Failure)) this.daemon.log(`${method} failed: ${(thrown as Error).stack}`);
+      // A connection whose party could not be named must not carry on as the local user.
+      if (method === 'identify' && this.party === LOCAL_PARTY) this.close(Failure.from(thrown));
+      reply({ error: Failure.from(thrown).toJSON() });
+    };
+    try {
+      const result = this.dispatch(method, params);
+      // A plain result goes out at once, ahead of whatever the next frame causes.
+      if (result instanceof Promise) result.then((value: unknown) => reply({ result: value }), fail);
+      else reply({ result });
+    } catch (thrown) {
+      fail(thrown);
+    }
+  }
+
+  private dispatch(name: string, params: unknown): unknown {
+    if (!Object.hasOwn(methods, name)) {
+      throw new Failure('unsupported', `The daemon does not know "${plainLine(name, 64)}". It may need an upgrade.`);
+    }
+    const method = name as Method;
+    authorize(this.party, method);
+    const opening = method === 'identify' || method === 'hello';
+    if (opening === (this.client !== '')) {
+      throw new Failure('bad-request', `${method} must come ${opening ? 'first, and once' : 'after hello'}.`);
+    }
+    const checked = check(methods[method].params, params ?? {}, `The request ${method}`, 'bad-request');
+    return handlers[method](checked as never, { daemon: this.daemon, connection: this });
+  }
+
+  private input({ seq, session, payload }: InputFrame): void {
+    if (!this.client) throw new Failure('bad-frame', 'Input must come after hello.');
+    if (seq > this.account.applied + 1) throw new Failure('bad-frame', 'Input arrived with a gap before it.');
+    if (seq > this.account.applied) {
+      this.account.applied = seq;
+      try {
+        authorize(this.party, 'input');
+        const target = this.daemon.sessions.find(session);
+        target.input(this.client, payload);
+        this.views.expectEcho(target);
+      } catch (thrown) {
+        this.emit('input.refused', { session, ...Failure.from(thrown).toJSON() });
+      }
+    }
+    if (this.ripening === undefined) this.ripen();
+  }
+
+  private ripen(): void {
+    this.ripening = this.account.applied;
+    this.echoTimer.restart(ECHO_ACK_MS);
+  }
+
+  private acknowledgeInput(): void {
+    const seq = this.ripening ?? 0;
+    this.ripening = undefined;
+    this.emit('input.applied', { seq });
+    if (this.account.applied > seq) this.ripen();
+  }
+}

@@ -1,0 +1,74 @@
+/** The daemon: its sessions, its gateway, and the socket on which clients reach both. */
+
+import type { Server } from 'node:net';
+import { Emitter } from '../../protocol/emitter.ts';
+import { Failure } from '../../protocol/failure.ts';
+import { encodeControl } from '../../protocol/frames.ts';
+import type { Status } from '../../protocol/messages.ts';
+import { VERSION } from '../build.ts';
+import type { Log } from '../log.ts';
+import { SocketLink } from '../socket-link.ts';
+import { Connection } from './connection.ts';
+import { Ledger } from './ledger.ts';
+import { Sessions } from './sessions.ts';
+import { Supervisor } from './supervisor.ts';
+
+/** Stopping does not wait longer for a program that even SIGKILL cannot end. */
+const STOP_TIMEOUT_MS = 5000;
+
+export class Daemon {
+  readonly sessions = new Sessions();
+  readonly ledger = new Ledger();
+  readonly gateway: Supervisor;
+  /** Calls a function with every connection that has said hello. */
+  readonly broadcast = new Emitter<(connection: Connection) => void>();
+  /** Nothing is left running, and every client has been told. */
+  readonly stopped = new Emitter();
+
+  private readonly startedAt = Date.now();
+  private stopping: Promise<void> | undefined;
+
+  constructor(
+    private readonly server: Server,
+    readonly log: Log,
+  ) {
+    this.gateway = new Supervisor(log);
+    this.gateway.changed.on(() => this.broadcast.emit((to) => to.emit('daemon.changed', this.status)));
+    this.gateway.pairingEnded.on((data) => this.broadcast.emit((to) => to.emit('pairing.ended', data)));
+    server.on('connection', (socket) => {
+      new Connection(this, new SocketLink(socket, (reason) => encodeControl({ error: reason.toJSON() })));
+    });
+  }
+
+  get status(): Status {
+    return {
+      version: VERSION,
+      daemonPid: process.pid,
+      ...this.gateway.status,
+      sessions: this.sessions.running.length,
+      startedAt: this.startedAt,
+    };
+  }
+
+  stop(): Promise<void> {
+    this.stopping ??= this.windDown();
+    return this.stopping;
+  }
+
+  private async windDown(): Promise<void> {
+    const reason = new Failure('stopped', 'pocketty was stopped on the computer.');
+    await Promise.race([
+      Promise.all(this.sessions.running.map((session) => session.end())),
+      new Promise((resolve) => setTimeout(resolve, STOP_TIMEOUT_MS).unref()),
+    ]);
+    this.broadcast.emit((to) => to.party.role !== 'local' && to.close(reason));
+    await this.gateway.stop();
+    // Only now may another daemon start: its gateway will want the same port.
+    this.server.close();
+    // After the reply to whoever asked for this.
+    setImmediate(() => {
+      this.broadcast.emit((to) => to.close(reason));
+      this.stopped.emit();
+    });
+  }
+}

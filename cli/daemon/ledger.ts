@@ -1,0 +1,37 @@
+/** Remembers how far each client's input has been applied, so that none is applied twice. */
+
+/** A client that is forgotten has its unconfirmed input held for a person to decide on. */
+const MAX_ABSENT_CLIENTS = 4096;
+
+export interface Account {
+  /** The number of the last input applied. */
+  applied: number;
+}
+
+export class Ledger {
+  private readonly present = new Map<string, { account: Account; evict(): void }>();
+  /** The longest absent first. */
+  private readonly absent = new Map<string, Account>();
+
+  /**
+   * A client has one connection at a time. An earlier one is evicted, so that input still on its
+   * way there cannot be applied after the client has been told where things stand.
+   */
+  arrive(client: string, evict: () => void): { account: Account; known: boolean } {
+    this.present.get(client)?.evict();
+    const known = this.absent.get(client);
+    const account = known ?? { applied: 0 };
+    this.absent.delete(client);
+    this.present.set(client, { account, evict });
+    return { account, known: known !== undefined };
+  }
+
+  /** A local command that typed nothing is not remembered: a polling script would crowd out the phones. */
+  leave(client: string, mayReturn: boolean): void {
+    const entry = this.present.get(client);
+    this.present.delete(client);
+    if (entry && (mayReturn || entry.account.applied > 0)) this.absent.set(client, entry.account);
+    const [oldest] = this.absent.keys();
+    if (oldest !== undefined && this.absent.size > MAX_ABSENT_CLIENTS) this.absent.delete(oldest);
+  }
+}

@@ -1,0 +1,64 @@
+/** Takes the daemon's socket, unless a live daemon has it. A dead one's socket is cleared away. */
+
+import { readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { createServer, type Server } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { socketPath } from '../home.ts';
+import { dialDaemon } from '../socket-link.ts';
+
+/** The lock is held for a few milliseconds. One this old is a leftover, whatever process it names. */
+const STALE_LOCK_MS = 10_000;
+const LOCK_POLL_MS = 10;
+
+/** Resolves with nothing if another daemon is listening. */
+export async function claimSocket(): Promise<Server | undefined> {
+  const path = socketPath();
+  // A named pipe goes with its process, so it is never stale.
+  if (process.platform === 'win32') return listen(path);
+  // Without the lock, two daemons could both find the socket dead, and one remove the other's new one.
+  const lock = `${path}.lock`;
+  await acquire(lock);
+  try {
+    const other = await dialDaemon().catch(() => undefined);
+    other?.close();
+    if (other) return undefined;
+    rmSync(path, { force: true });
+    return await listen(path);
+  } finally {
+    rmSync(lock, { force: true });
+  }
+}
+
+function listen(path: string): Promise<Server | undefined> {
+  return new Promise((resolve, reject) => {
+    const server = createServer();
+    server.on('error', (error: NodeJS.ErrnoException) =>
+      error.code === 'EADDRINUSE' ? resolve(undefined) : reject(error),
+    );
+    server.listen(path, () => resolve(server));
+  });
+}
+
+async function acquire(lock: string): Promise<void> {
+  for (;;) {
+    try {
+      writeFileSync(lock, String(process.pid), { flag: 'wx', mode: 0o600 });
+      return;
+    } catch (thrown) {
+      if ((thrown as NodeJS.ErrnoException).code !== 'EEXIST') throw thrown;
+    }
+    if (isStale(lock)) rmSync(lock, { force: true });
+    await sleep(LOCK_POLL_MS);
+  }
+}
+
+function isStale(lock: string): boolean {
+  try {
+    if (Date.now() - statSync(lock).mtimeMs > STALE_LOCK_MS) return true;
+    const holder = Number(readFileSync(lock, 'utf8'));
+    if (holder > 0) process.kill(holder, 0);
+    return false;
+  } catch (thrown) {
+    return (thrown as NodeJS.ErrnoException).code === 'ESRCH';
+  }
+}

@@ -1,0 +1,34 @@
+/** The daemon's entry point. */
+
+import { Failure } from '../../protocol/failure.ts';
+import { VERSION } from '../build.ts';
+import { ensurePrivateFolder, homeFolder } from '../home.ts';
+import { createLog } from '../log.ts';
+import { Daemon } from './daemon.ts';
+import { claimSocket } from './listener.ts';
+
+const log = createLog('daemon');
+
+async function start(): Promise<boolean> {
+  ensurePrivateFolder(homeFolder());
+  const server = await claimSocket();
+  if (!server) return false;
+  const daemon = new Daemon(server, log);
+  log(`pocketty ${VERSION} started as process ${process.pid}`);
+  daemon.stopped.on(() => {
+    log('stopped');
+    process.exit(0);
+  });
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => daemon.stop());
+  // A bug in one request or one screen must not end every program that the user is running.
+  process.on('uncaughtException', (error) => log(`unexpected error: ${error.stack}`));
+  // Whoever started the daemon stops reading once it is up.
+  process.stderr.on('error', () => {});
+  return true;
+}
+
+/** Resolves once listening, or with false if another daemon already is. */
+export const started: Promise<boolean> = start().catch((thrown: unknown) => {
+  process.stderr.write(`${Failure.from(thrown).message}\n`);
+  process.exit(1);
+});

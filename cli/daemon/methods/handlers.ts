@@ -1,0 +1,25 @@
+/** What the daemon does for each method. The compiler insists on a handler for every one. */
+
+import type { Method, Params, Result } from '../../../protocol/messages.ts';
+import type { Connection } from '../connection.ts';
+import type { Daemon } from '../daemon.ts';
+import { greetingHandlers } from './greeting.ts';
+import { machineHandlers } from './machine.ts';
+import { sessionHandlers } from './session.ts';
+import { viewHandlers } from './view.ts';
+
+export interface Context {
+  daemon: Daemon;
+  connection: Connection;
+}
+
+export type Handlers<Some extends Method = Method> = {
+  [M in Some]: (params: Params<M>, context: Context) => Result<M> | Promise<Result<M>>;
+};
+
+export const handlers: Handlers = {
+  ...greetingHandlers,
+  ...sessionHandlers,
+  ...viewHandlers,
+  ...machineHandlers,
+};

@@ -1,0 +1,31 @@
+/** The methods that follow a session's screen. */
+
+import { Failure } from '../../../protocol/failure.ts';
+import type { Method } from '../../../protocol/messages.ts';
+import type { Handlers } from './handlers.ts';
+
+export const viewHandlers: Handlers<Extract<Method, `view.${string}`>> = {
+  'view.open'(params, { daemon: { sessions }, connection }) {
+    const session = sessions.find(params.session);
+    const { size, colors, inside } = params;
+    if (inside !== undefined && sessions.flowsInto(inside, session.id)) {
+      throw new Failure(
+        'bad-request',
+        `This terminal is inside "${session.name}", so showing it here would feed back for ever. Attach from another terminal.`,
+      );
+    }
+    const { client, party } = connection;
+    connection.views.add(session, { client, party, size, colors, inside }, params);
+    return {};
+  },
+
+  'view.update'(params, { connection }) {
+    connection.views.update(params);
+    return {};
+  },
+
+  'view.close'({ view }, { connection }) {
+    connection.views.close(view);
+    return {};
+  },
+};

@@ -1,0 +1,35 @@
+/** Who may send what. The daemon consults this table, and nothing else, before acting on a message. */
+
+import { Failure } from '../../protocol/failure.ts';
+import type { Method, Party } from '../../protocol/messages.ts';
+
+type Role = Party['role'];
+
+const LOCAL: readonly Role[] = ['local'];
+const OWNERS: readonly Role[] = ['local', 'owner'];
+
+export const rules: Record<Method | 'input', readonly Role[]> = {
+  identify: LOCAL,
+  hello: OWNERS,
+  input: OWNERS,
+  'session.create': OWNERS,
+  'session.get': OWNERS,
+  'session.rename': OWNERS,
+  'session.close': OWNERS,
+  'session.read': OWNERS,
+  'view.open': OWNERS,
+  'view.update': OWNERS,
+  'view.close': OWNERS,
+  'daemon.status': OWNERS,
+  // From afar, these would cut the branch that the caller sits on.
+  'daemon.serve': LOCAL,
+  'daemon.stop': LOCAL,
+  'pairing.create': OWNERS,
+  'device.list': OWNERS,
+  'device.revoke': OWNERS,
+};
+
+export function authorize({ role }: Party, action: keyof typeof rules): void {
+  if (rules[action].includes(role)) return;
+  throw new Failure('forbidden', `This device may not use ${action}. Do that on the computer itself.`);
+}

@@ -1,0 +1,51 @@
+/** Turns a program's output into its ring and its screen, which always stand at the same offset. */
+
+import { Emitter } from '../../../protocol/emitter.ts';
+import type { Size } from '../../../protocol/messages.ts';
+import { Filter } from './filter.ts';
+import { Ring } from './ring.ts';
+import { Screen } from './screen.ts';
+
+export class Display {
+  /** The ring and the screen have moved on, and stand between whole sequences. */
+  readonly advanced = new Emitter();
+  readonly rang = new Emitter();
+  /** An operating system command that draws nothing, as `number;text`. */
+  readonly signalled = new Emitter<string>();
+  readonly ring: Ring;
+  readonly screen: Screen;
+
+  private readonly filter = new Filter({
+    draw: (text) => {
+      this.screen.draw(text);
+      this.ring.append(Buffer.from(text));
+      this.advanced.emit();
+    },
+    ask: (query) => this.screen.ask(query),
+    signal: (command) => this.signalled.emit(command),
+    bell: () => this.rang.emit(),
+  });
+
+  /** `answer` gets what must be typed back to the program. */
+  constructor(
+    size: Size,
+    answer: (reply: string) => void,
+    limits: { historyLines?: number; ringBytes?: number } = {},
+  ) {
+    this.screen = new Screen(size, answer, limits.historyLines);
+    this.ring = new Ring(limits.ringBytes);
+    // So that a viewer who follows from the very start needs no snapshot to know the size.
+    this.ring.appendResize(size);
+  }
+
+  /** Parses at once. That is all that ever slows a program down. */
+  write(output: string): void {
+    this.filter.write(output);
+  }
+
+  resize(size: Size): void {
+    this.screen.resize(size);
+    this.ring.appendResize(size);
+    this.advanced.emit();
+  }
+}

@@ -1,0 +1,131 @@
+/** Splits a program's output into whole sequences, and parts what draws from what asks or signals. */
+
+import { judgeCommand, judgeControl, judgeDeviceString, judgeEscape, type Verdict } from './sequences.ts';
+
+/** Longer control sequences are dropped. The longest real ones, with several colours, are under 100. */
+const MAX_CONTROL_LENGTH = 256;
+/** Longer strings are dropped. A clipboard copy is the longest real one. */
+export const MAX_STRING_LENGTH = 1024 * 1024;
+
+/** The next thing that needs a look. Text, and the commonest sequences when whole, pass in bulk. */
+const NOTABLE = /\x1b(?!\[[\d;:]{0,128}[mHJKA-G])|[\x05\x07\x80-\x9f]/g;
+const CONTROL_CHARACTER = /[\x00-\x1f\x7f-\x9f]/g;
+/** A synchronized update ends here, which is the moment that a waiting snapshot needs. */
+const SYNC_END = /\b2026\b.*l$/;
+
+export interface FilterListener {
+  /** Ends between whole sequences. */
+  draw(text: string): void;
+  ask(sequence: string): void;
+  signal(command: string): void;
+  bell(): void;
+}
+
+type State = 'text' | 'escape' | 'control' | 'command' | 'device' | 'ignored';
+
+const OPENERS: Record<string, State | undefined> = {
+  '[': 'control',
+  ']': 'command',
+  P: 'device',
+  X: 'ignored',
+  '^': 'ignored',
+  _: 'ignored',
+  // screen's way to set a title, which shells send when they think that they are inside it.
+  k: 'ignored',
+};
+
+export class Filter {
+  private state: State = 'text';
+  /** The unfinished sequence, without its opener. */
+  private body = '';
+  private overlong = false;
+  private drawn = '';
+
+  constructor(private readonly listener: FilterListener) {}
+
+  write(text: string): void {
+    for (let at = 0; at < text.length; ) {
+      if (this.state === 'text') at = this.passText(text, at);
+      else if (this.state === 'escape' || this.state === 'control') this.step(text.charAt(at++));
+      else at = this.passString(text, at);
+    }
+    this.flush();
+  }
+
+  private passText(text: string, from: number): number {
+    NOTABLE.lastIndex = from;
+    const at = NOTABLE.exec(text)?.index ?? text.length;
+    this.drawn += text.slice(from, at);
+    if (at < text.length) this.execute(text.charAt(at));
+    return at + 1;
+  }
+
+  /** A control character, in text or in the middle of a sequence. */
+  private execute(char: string): void {
+    if (char === '\x1b') this.enter('escape');
+    else if (char === '\x18' || char === '\x1a') this.enter('text');
+    else if (char === '\x07') this.listener.bell();
+    else if (char >= '\b' && char <= '\x0f') this.drawn += char;
+  }
+
+  private step(char: string): void {
+    const opened = this.state === 'escape' && this.body === '' && OPENERS[char];
+    if (char < ' ' || char === '\x7f') this.execute(char);
+    else if (char > '\x7f') this.abandon(char);
+    else if (opened) this.enter(opened);
+    else {
+      this.collect(char, MAX_CONTROL_LENGTH);
+      if (this.state === 'escape' && char >= '0') this.finish(judgeEscape);
+      else if (char >= '@') this.finish(judgeControl);
+    }
+  }
+
+  /** No sequence holds this character, so it is text again. */
+  private abandon(char: string): void {
+    this.enter('text');
+    if (char > '\x9f') this.drawn += char;
+  }
+
+  private passString(text: string, from: number): number {
+    CONTROL_CHARACTER.lastIndex = from;
+    const at = CONTROL_CHARACTER.exec(text)?.index ?? text.length;
+    if (this.state !== 'ignored') this.collect(text.slice(from, at), MAX_STRING_LENGTH);
+    const char = text.charAt(at);
+    if (char === '\x1b' || char === '\x9c' || (char === '\x07' && this.state === 'command')) {
+      this.finish(this.state === 'command' ? judgeCommand : judgeDeviceString);
+      // The backslash of ESC \ then makes a sequence that means nothing.
+      if (char === '\x1b') this.enter('escape');
+    } else if (char === '\x18' || char === '\x1a') {
+      this.enter('text');
+    }
+    return at + 1;
+  }
+
+  private collect(text: string, limit: number): void {
+    this.overlong ||= this.body.length + text.length > limit;
+    this.body = this.overlong ? ' ' : this.body + text;
+  }
+
+  private finish(judge: (body: string) => Verdict): void {
+    const { draw = '', ask, signal } = this.overlong ? {} : judge(this.body);
+    const syncEnded = this.state === 'control' && SYNC_END.test(draw);
+    this.enter('text');
+    this.drawn += draw;
+    // An answer must see all that was drawn before the question.
+    if (ask || signal || syncEnded) this.flush();
+    if (ask) this.listener.ask(ask);
+    if (signal) this.listener.signal(signal);
+  }
+
+  private enter(state: State): void {
+    this.state = state;
+    this.body = '';
+    this.overlong = false;
+  }
+
+  private flush(): void {
+    const { drawn } = this;
+    this.drawn = '';
+    if (drawn) this.listener.draw(drawn);
+  }
+}

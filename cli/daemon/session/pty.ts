@@ -1,0 +1,138 @@
+/** A program on a pseudo-terminal. All of its output arrives before its exit, and input never blocks. */
+
+import { readSync, writeSync } from 'node:fs';
+import type { Socket } from 'node:net';
+import { StringDecoder } from 'node:string_decoder';
+import { type IPty, spawn } from 'node-pty';
+import { systemClock, Timer } from '../../../protocol/clock.ts';
+import type { Size } from '../../../protocol/messages.ts';
+import { InputQueue } from './input-queue.ts';
+import type { Launch } from './program.ts';
+
+/** How long a program has to leave after a hang-up, before it is killed. */
+const KILL_GRACE_MS = 2000;
+/** Far more than a kernel holds for a PTY. It stops a background writer from keeping us draining. */
+const MAX_DRAIN_BYTES = 1024 * 1024;
+
+export interface PtyListener {
+  /** Whole characters; bytes that are not UTF-8 become U+FFFD. */
+  output(text: string): void;
+  exit(code: number): void;
+}
+
+/** What node-pty's Unix terminal has beyond its typings. */
+interface UnixPty extends IPty {
+  fd: number;
+  _socket: Socket;
+}
+
+export class Pty {
+  private readonly pty: IPty;
+  private readonly input: InputQueue;
+  private readonly killTimer = new Timer(systemClock, () => this.signal('SIGKILL'));
+  /** Once false, the descriptor's number may already belong to something else. */
+  private open = true;
+  private running = true;
+
+  constructor({ file, args, cwd, env }: Launch, size: Size, listener: PtyListener) {
+    this.pty = spawn(file, args, { ...size, cwd, env, name: 'xterm-256color' });
+    if (process.platform === 'win32') {
+      this.pty.onData((text) => listener.output(text));
+      this.input = new InputQueue(systemClock, (bytes) => {
+        this.pty.write(Buffer.from(bytes));
+        return bytes.length;
+      });
+    } else {
+      const unix = this.pty as UnixPty;
+      this.readToTheEnd(unix, listener);
+      // Not node-pty's own writer: that goes through the thread pool, and spins while the PTY is full.
+      this.input = new InputQueue(systemClock, (bytes) => writeSome(unix.fd, bytes));
+    }
+    this.pty.onExit(({ exitCode, signal }) => {
+      this.shut();
+      this.running = false;
+      this.killTimer.stop();
+      listener.exit(signal ? 128 + signal : exitCode);
+    });
+  }
+
+  get pid(): number {
+    return this.pty.pid;
+  }
+
+  /** False if the program has left too much input unread to take this. */
+  write(bytes: Uint8Array): boolean {
+    return !this.open || this.input.add(bytes);
+  }
+
+  resize({ cols, rows }: Size): void {
+    if (this.open) this.pty.resize(cols, rows);
+  }
+
+  /** Hangs up, as closing a window does, and kills the program if it stays. */
+  end(): void {
+    if (!this.running) return;
+    this.signal('SIGHUP');
+    this.killTimer.start(KILL_GRACE_MS);
+  }
+
+  private signal(signal: 'SIGHUP' | 'SIGKILL'): void {
+    try {
+      if (process.platform === 'win32') this.pty.kill();
+      else process.kill(-this.pid, signal);
+    } catch {
+      // The group does not exist in the instant between fork and setsid, nor after the exit.
+      if (process.platform !== 'win32') this.pty.kill(signal);
+    }
+  }
+
+  private shut(): void {
+    this.open = false;
+    this.input.clear();
+  }
+
+  /**
+   * The kernel may still hold output when the stream is destroyed: libuv takes a hang-up after a
+   * short read for the end, and node-pty gives up 200 ms after the exit. So read the rest first.
+   */
+  private readToTheEnd({ fd, _socket: socket }: UnixPty, listener: PtyListener): void {
+    const decoder = new StringDecoder('utf8');
+    // node-pty sets IUTF8 only if it decodes too. Latin-1 gets the bytes back, for one decoder to see all.
+    socket.setEncoding('latin1');
+    socket.on('data', (text: string) => listener.output(decoder.write(Buffer.from(text, 'latin1'))));
+    const destroy = socket.destroy.bind(socket);
+    socket.destroy = (error) => {
+      if (this.open) {
+        this.shut();
+        while (socket.readableLength > 0 && socket.read() !== null);
+        for (const bytes of drain(fd)) listener.output(decoder.write(bytes));
+        listener.output(decoder.end());
+      }
+      return destroy(error);
+    };
+  }
+}
+
+function* drain(fd: number): Generator<Buffer> {
+  const buffer = Buffer.allocUnsafe(64 * 1024);
+  for (let total = 0; total < MAX_DRAIN_BYTES; ) {
+    let length = 0;
+    try {
+      length = readSync(fd, buffer);
+    } catch {
+      // EIO or EAGAIN: there is no more.
+    }
+    if (length === 0) return;
+    total += length;
+    yield buffer.subarray(0, length);
+  }
+}
+
+function writeSome(fd: number, bytes: Uint8Array): number {
+  try {
+    return writeSync(fd, bytes);
+  } catch (thrown) {
+    // Any other error means that the program is gone, and nothing will read this.
+    return (thrown as NodeJS.ErrnoException).code === 'EAGAIN' ? 0 : bytes.length;
+  }
+}

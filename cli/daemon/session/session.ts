@@ -1,0 +1,131 @@
+/** One program, its display and its viewers. It lives on after the program exits, until dismissed. */
+
+import { toUtf8 } from '../../../protocol/bytes.ts';
+import { systemClock, Timer } from '../../../protocol/clock.ts';
+import { Emitter } from '../../../protocol/emitter.ts';
+import { Failure } from '../../../protocol/failure.ts';
+import type { Params, SessionInfo, Size } from '../../../protocol/messages.ts';
+import { plainLine } from '../../../protocol/text.ts';
+import { Display } from './display.ts';
+import type { Launch } from './program.ts';
+import { Pty } from './pty.ts';
+import { Seats } from './seats.ts';
+
+const DEFAULT_SIZE: Size = { cols: 80, rows: 24 };
+/** Agents animate their titles; every client hears of it this often at most. */
+const TITLE_INTERVAL_MS = 500;
+const MAX_TITLE_LENGTH = 200;
+
+/** A terminal sends these by itself, so they do not show that anyone is typing. */
+const FOCUS_REPORT = /^\x1b\[[IO]$/;
+/** Only the daemon tells a program of the colour scheme. */
+const SCHEME_REPORT = /^\x1b\[\?997;\dn$/;
+const LONGEST_REPORT_BYTES = 9;
+
+export class Session {
+  /** Something in `info` is different. */
+  readonly changed = new Emitter();
+  readonly display: Display;
+  readonly seats: Seats;
+  /** Resolves after the last output. */
+  readonly exited: Promise<void>;
+  exitCode: number | null = null;
+
+  private readonly createdAt = Date.now();
+  private readonly command: string[];
+  private readonly cwd: string;
+  private readonly pty: Pty;
+  private readonly titleTimer = new Timer(systemClock, () => this.changed.emit());
+  private title = '';
+
+  constructor(
+    readonly id: string,
+    public name: string,
+    launch: Launch,
+    { size = DEFAULT_SIZE, sizing = 'viewer', colors }: Params<'session.create'>,
+  ) {
+    this.command = launch.command;
+    this.cwd = launch.cwd;
+    this.display = new Display(size, (reply) => this.pty.write(toUtf8(reply)));
+    if (colors) this.display.screen.setColors(colors);
+    this.seats = new Seats(sizing, (wish) => {
+      if (wish.size) this.resize(wish.size);
+      if (wish.colors) this.display.screen.setColors(wish.colors);
+    });
+    let onExit = (): void => {};
+    this.exited = new Promise((resolve) => {
+      onExit = resolve;
+    });
+    this.pty = new Pty(launch, size, {
+      output: (text) => this.output(text),
+      exit: (code) => {
+        this.exitCode = code;
+        this.changed.emit();
+        onExit();
+      },
+    });
+  }
+
+  get running(): boolean {
+    return this.exitCode === null;
+  }
+
+  get info(): SessionInfo {
+    return {
+      id: this.id,
+      name: this.name,
+      command: this.command,
+      cwd: this.cwd,
+      pid: this.pty.pid,
+      ...this.display.screen.size,
+      state: this.running ? 'idle' : 'exited',
+      exitCode: this.exitCode,
+      title: plainLine(this.title, MAX_TITLE_LENGTH),
+      createdAt: this.createdAt,
+      sizing: this.seats.sizing,
+    };
+  }
+
+  rename(name: string): void {
+    this.name = name;
+    this.changed.emit();
+  }
+
+  /** Throws if the program cannot be given it. */
+  input(client: string, bytes: Uint8Array): void {
+    const short = bytes.length <= LONGEST_REPORT_BYTES ? String.fromCharCode(...bytes) : '';
+    if (SCHEME_REPORT.test(short)) return;
+    const typed = !FOCUS_REPORT.test(short);
+    if (typed && !this.running) throw new Failure('exited', `The program in "${this.name}" has exited.`);
+    if (typed) this.seats.typed(client);
+    if (!this.pty.write(bytes)) {
+      throw new Failure('limit', `The program in "${this.name}" is not reading its input.`);
+    }
+  }
+
+  /** Resolves once the program is gone. */
+  end(): Promise<void> {
+    this.pty.end();
+    return this.exited;
+  }
+
+  dispose(): void {
+    this.titleTimer.stop();
+    this.display.screen.dispose();
+  }
+
+  private output(text: string): void {
+    this.display.write(text);
+    if (this.display.screen.title === this.title) return;
+    this.title = this.display.screen.title;
+    this.titleTimer.start(TITLE_INTERVAL_MS);
+  }
+
+  private resize(size: Size): void {
+    const { cols, rows } = this.display.screen.size;
+    if (!this.running || (size.cols === cols && size.rows === rows)) return;
+    this.display.resize(size);
+    this.pty.resize(size);
+    this.changed.emit();
+  }
+}

@@ -1,0 +1,102 @@
+/** All of the daemon's sessions: starts, names, finds and dismisses them. */
+
+import { basename } from 'node:path';
+import { randomId } from '../../protocol/bytes.ts';
+import { Emitter } from '../../protocol/emitter.ts';
+import { Failure } from '../../protocol/failure.ts';
+import { MAX_NAME_LENGTH, MAX_SESSIONS } from '../../protocol/limits.ts';
+import { lookUp } from '../../protocol/lookup.ts';
+import type { Params } from '../../protocol/messages.ts';
+import { plainLine } from '../../protocol/text.ts';
+import { planLaunch } from './session/program.ts';
+import { Session } from './session/session.ts';
+
+/** Exited sessions stay readable; past this many, the one that exited first is dismissed. */
+export const MAX_EXITED_SESSIONS = 64;
+const ID_BYTES = 6;
+/** Leaves room in a name for a number that tells it from others. */
+const MAX_STEM_LENGTH = MAX_NAME_LENGTH - 4;
+
+export class Sessions {
+  readonly changed = new Emitter<Session>();
+  readonly removed = new Emitter<Session>();
+
+  private readonly byId = new Map<string, Session>();
+  /** In the order that they exited. */
+  private readonly exited = new Set<Session>();
+
+  get all(): Session[] {
+    return [...this.byId.values()];
+  }
+
+  get running(): Session[] {
+    return this.all.filter((session) => session.running);
+  }
+
+  find(text: string): Session {
+    return this.byId.get(text) ?? lookUp(this.all, text, { noun: 'session', list: 'pocketty ls', missing: 'no-session' });
+  }
+
+  create(request: Params<'session.create'>): Session {
+    if (this.running.length >= MAX_SESSIONS) {
+      throw new Failure('limit', `${MAX_SESSIONS} sessions are running, which is the limit. Close one first.`);
+    }
+    const id = randomId(ID_BYTES);
+    const launch = planLaunch(id, request);
+    const name = request.name === undefined ? this.freshName(launch.file) : this.vetName(request.name);
+    const session = new Session(id, name, launch, request);
+    this.byId.set(id, session);
+    session.changed.on(() => this.changed.emit(session));
+    session.exited.then(() => this.keepExited(session));
+    this.changed.emit(session);
+    return session;
+  }
+
+  rename(session: Session, name: string): void {
+    if (name !== session.name) session.rename(this.vetName(name));
+  }
+
+  async close(session: Session): Promise<void> {
+    await session.end();
+    this.dismiss(session);
+  }
+
+  /** True if output of `from` already shows in `to`, through terminals attached inside sessions. */
+  flowsInto(from: string, to: string): boolean {
+    const seats = this.byId.get(from)?.seats.all ?? [];
+    return from === to || seats.some(({ inside }) => inside !== undefined && this.flowsInto(inside, to));
+  }
+
+  private keepExited(session: Session): void {
+    this.exited.add(session);
+    const [oldest] = this.exited;
+    if (oldest && this.exited.size > MAX_EXITED_SESSIONS) this.dismiss(oldest);
+  }
+
+  private dismiss(session: Session): void {
+    if (!this.byId.delete(session.id)) return;
+    this.exited.delete(session);
+    this.removed.emit(session);
+    session.dispose();
+  }
+
+  private named(name: string): Session | undefined {
+    return this.all.find((session) => session.name === name);
+  }
+
+  private freshName(program: string): string {
+    const stem = plainLine(basename(program).replace(/\.(exe|cmd|bat)$/i, ''), MAX_STEM_LENGTH) || 'session';
+    let name = stem;
+    for (let number = 2; this.named(name); number++) name = `${stem}-${number}`;
+    return name;
+  }
+
+  private vetName(given: string): string {
+    const name = plainLine(given);
+    if (!name) throw new Failure('bad-request', 'A name needs at least one visible character.');
+    const holder = this.named(name);
+    if (!holder) return name;
+    const kind = holder.running ? 'A session' : 'An exited session';
+    throw new Failure('name-taken', `${kind} is already called "${name}". Pick another name, or close that one.`);
+  }
+}

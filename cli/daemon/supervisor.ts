@@ -1,0 +1,107 @@
+/** Keeps one gateway running, the way that it was asked to, and restarts it with back-off. */
+
+import { Backoff } from '../../protocol/backoff.ts';
+import { systemClock, Timer } from '../../protocol/clock.ts';
+import { Emitter } from '../../protocol/emitter.ts';
+import { Failure } from '../../protocol/failure.ts';
+import type { EventData, Params, Party, Reach, Result, Status } from '../../protocol/messages.ts';
+import type { GatewayMethod } from '../gateway-ipc.ts';
+import type { Log } from '../log.ts';
+import { type Address, GatewayProcess } from './gateway-process.ts';
+
+const FIRST_RESTART_MS = 100;
+const LONGEST_RESTART_MS = 30_000;
+/** A gateway that ran this long was not crashing in a loop. */
+const STABLE_MS = 5000;
+
+export class Supervisor {
+  readonly changed = new Emitter();
+  readonly pairingEnded = new Emitter<EventData<'pairing.ended'>>();
+
+  private current: GatewayProcess | undefined;
+  /** The last way that worked. While it is set, a gateway ought to be running. */
+  private working: Reach | undefined;
+  private problem: string | null = null;
+  private stopped = false;
+  /** Changes happen one at a time, in the order asked. */
+  private turn: Promise<unknown> = Promise.resolve();
+  private readonly backoff = new Backoff(FIRST_RESTART_MS, LONGEST_RESTART_MS);
+  private readonly restartTimer = new Timer(systemClock, () => this.serve().catch(() => {}));
+
+  constructor(private readonly log: Log) {}
+
+  get status(): Pick<Status, 'gatewayPid' | 'url' | 'way' | 'problem'> {
+    const address = this.current?.address;
+    if (!address) return { gatewayPid: null, url: null, way: null, problem: this.problem };
+    return { gatewayPid: this.current?.pid ?? null, url: address.url, way: address.way, problem: address.problem };
+  }
+
+  /** If a new way fails, the one before it comes back. */
+  serve(reach?: Reach): Promise<GatewayProcess> {
+    return this.inTurn(async () => {
+      if (this.stopped) throw new Failure('stopped', 'pocketty is stopping.');
+      if (this.current?.address && (!reach || serves(this.current.address, reach))) return this.current;
+      await this.halt();
+      try {
+        return await this.launch(reach ?? this.working);
+      } catch (thrown) {
+        this.problem = Failure.from(thrown).message;
+        this.log(`the gateway did not start: ${this.problem}`);
+        await this.halt();
+        if (reach && this.working) await this.launch(this.working).catch(() => this.halt());
+        if (!this.current && this.working) this.restartTimer.restart(this.backoff.next());
+        throw thrown;
+      }
+    });
+  }
+
+  async request<M extends GatewayMethod>(method: M, params: Params<M>, party: Party): Promise<Result<M>> {
+    return (await this.serve()).request(method, params, party);
+  }
+
+  async stop(): Promise<void> {
+    this.stopped = true;
+    this.working = undefined;
+    await this.halt();
+  }
+
+  private async launch(reach: Reach | undefined): Promise<GatewayProcess> {
+    const gateway = new GatewayProcess(reach, (message) => {
+      if (message.type === 'pairing.ended') this.pairingEnded.emit(message.data);
+      if (message.type !== 'ready' || this.current !== gateway) return;
+      this.working = { ...reach, way: message.way, port: message.port };
+      this.problem = null;
+      this.changed.emit();
+    });
+    this.current = gateway;
+    await gateway.ready;
+    const readyAt = systemClock.now();
+    gateway.ended.then((how) => {
+      if (this.current !== gateway) return;
+      this.current = undefined;
+      this.problem = `The gateway ended (${how}), and is being restarted.`;
+      this.log(this.problem);
+      if (systemClock.now() - readyAt > STABLE_MS) this.backoff.reset();
+      this.restartTimer.restart(this.backoff.next());
+      this.changed.emit();
+    });
+    return gateway;
+  }
+
+  private async halt(): Promise<void> {
+    const { current } = this;
+    this.current = undefined;
+    this.restartTimer.stop();
+    await current?.stop();
+  }
+
+  private inTurn<T>(change: () => Promise<T>): Promise<T> {
+    const done = this.turn.then(change);
+    this.turn = done.catch(() => {});
+    return done;
+  }
+}
+
+/** Port 0 means any, so the one in use will do. */
+const serves = (address: Address, { way, port }: Reach): boolean =>
+  address.way === way && (!port || port === address.port);

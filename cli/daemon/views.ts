@@ -1,0 +1,112 @@
+/** The sessions that one connection is following. */
+
+import { systemClock } from '../../protocol/clock.ts';
+import type { Dispose } from '../../protocol/emitter.ts';
+import { Failure } from '../../protocol/failure.ts';
+import { MAX_SESSIONS } from '../../protocol/limits.ts';
+import type { EventData, EventName, Params } from '../../protocol/messages.ts';
+import type { Seat } from './session/seats.ts';
+import type { Session } from './session/session.ts';
+import { Feed } from './stream/feed.ts';
+import { Scheduler } from './stream/scheduler.ts';
+
+/** A tile and a terminal for every session, with room to spare. */
+const MAX_VIEWS = 4 * MAX_SESSIONS;
+const BELL_INTERVAL_MS = 200;
+
+export interface Outlet {
+  send(frame: Uint8Array): void;
+  emit<E extends EventName>(event: E, data: EventData<E>): void;
+}
+
+interface OpenView {
+  session: Session;
+  seat: Seat;
+  feed: Feed;
+  toldExit: boolean;
+  disposers: Dispose[];
+}
+
+export class Views {
+  private readonly open = new Map<number, OpenView>();
+  private readonly scheduler: Scheduler;
+
+  constructor(private readonly outlet: Outlet) {
+    this.scheduler = new Scheduler(systemClock, (frame) => outlet.send(frame));
+  }
+
+  add(session: Session, seat: Seat, { view: id, from, lossless }: Params<'view.open'>): void {
+    if (this.open.has(id)) throw new Failure('bad-request', `View ${id} is already open.`);
+    if (this.open.size >= MAX_VIEWS) throw new Failure('limit', `A link can have ${MAX_VIEWS} views at most.`);
+    const feed = new Feed(session.display, { view: id, from: from?.epoch === session.id ? from : undefined, lossless });
+    const view: OpenView = { session, seat, feed, toldExit: false, disposers: [] };
+    let rangAt = Number.NEGATIVE_INFINITY;
+    view.disposers.push(
+      // Seated first, so that the snapshot has the size that this viewer may give the session.
+      session.seats.take(seat),
+      this.scheduler.add(feed, () => this.tellExit(id, view)),
+      session.display.advanced.on(() => this.scheduler.wake(feed)),
+      session.display.rang.on(() => {
+        if (systemClock.now() - rangAt < BELL_INTERVAL_MS) return;
+        rangAt = systemClock.now();
+        this.outlet.emit('view.bell', { view: id });
+      }),
+    );
+    this.open.set(id, view);
+    this.scheduler.wake(feed);
+  }
+
+  update({ view: id, size, colors, fit }: Params<'view.update'>): void {
+    const view = this.open.get(id);
+    if (!view) throw new Failure('bad-request', `View ${id} is not open.`);
+    view.seat.size = size ?? view.seat.size;
+    view.seat.colors = colors ?? view.seat.colors;
+    if (fit) view.session.seats.claim(view.seat);
+    else view.session.seats.wished(view.seat);
+  }
+
+  close(id: number): void {
+    const view = this.open.get(id);
+    if (!view) return;
+    this.open.delete(id);
+    for (const dispose of view.disposers) dispose();
+    if (!view.session.running && !view.toldExit) this.announce(view.session);
+  }
+
+  /** Tells the client of a change. News of an exit waits until its views have had the last bytes. */
+  announce(session: Session): void {
+    const untold = session.running ? [] : this.of(session).filter(([, view]) => !view.toldExit);
+    if (untold.length === 0) this.outlet.emit('session.changed', session.info);
+    for (const [, { feed }] of untold) this.scheduler.wake(feed);
+  }
+
+  /** The session is being dismissed. */
+  drop(session: Session): void {
+    for (const [id] of this.of(session)) this.close(id);
+    this.outlet.emit('session.removed', { id: session.id });
+  }
+
+  expectEcho(session: Session): void {
+    for (const [, { feed }] of this.of(session)) feed.expectEcho();
+  }
+
+  acknowledged(frames: number): void {
+    this.scheduler.acknowledged(frames);
+  }
+
+  dispose(): void {
+    for (const id of this.open.keys()) this.close(id);
+  }
+
+  private of(session: Session): [number, OpenView][] {
+    return [...this.open].filter(([, view]) => view.session === session);
+  }
+
+  private tellExit(id: number, view: OpenView): void {
+    const { session } = view;
+    if (session.exitCode === null || view.toldExit) return;
+    view.toldExit = true;
+    this.outlet.emit('view.exited', { view: id, exitCode: session.exitCode });
+    if (this.of(session).every(([, other]) => other.toldExit)) this.outlet.emit('session.changed', session.info);
+  }
+}

@@ -1,0 +1,158 @@
+/** Reads a mirror's state into a snapshot or a page of history. restore.ts does the reverse. */
+
+import type { Hyperlinks } from './hyperlinks.ts';
+import { type Buffer, type BufferLine, type Charset, CONTENT, type Core, type Extended } from './internals.ts';
+import type { Mirror } from './mirror.ts';
+import {
+  type BufferState,
+  type Charsets,
+  type HistoryPage,
+  type Line,
+  type Modes,
+  RUN,
+  type Run,
+  type Snapshot,
+  type Style,
+} from './snapshot.ts';
+import { BACKGROUND } from './style.ts';
+
+const EMPTY_CELL = 1 << CONTENT.widthShift;
+
+export function captureSnapshot({ core, links, palette, terminal }: Mirror): Snapshot {
+  const { cols, rows } = terminal;
+  const styles = new Styles(links);
+  const { _inputHandler: handler, _charsetService: charsets } = core;
+  const { normal, alt } = core._bufferService.buffers;
+  const { kittyKeyboard: keyboard } = core.coreService;
+  const pen = handler._curAttrData;
+  return {
+    size: { cols, rows },
+    historyLimit: core.optionsService.options.scrollback,
+    normal: captureBuffer(normal, cols, styles),
+    alternate: captureBuffer(alt, cols, styles),
+    pen: styles.indexOf(pen.fg, pen.bg, pen.extended),
+    styles: styles.all,
+    join: handler._parser.precedingJoinState,
+    charsets: captureCharsets(charsets.charset, charsets.glevel, charsets._charsets),
+    modes: captureModes(core),
+    keyboard: { ...keyboard, mainStack: [...keyboard.mainStack], altStack: [...keyboard.altStack] },
+    title: handler._windowTitle,
+    titleStack: [...handler._windowTitleStack],
+    palette: [...palette].sort(([a], [b]) => a - b),
+  };
+}
+
+/** The normal buffer's lines from `at` up to, but without, `end`. */
+export function captureHistory({ core, links, terminal }: Mirror, at: number, end: number): HistoryPage {
+  const styles = new Styles(links);
+  const lines = captureLines(core._bufferService.buffers.normal, at, end, terminal.cols, styles);
+  return { at, styles: styles.all, lines };
+}
+
+export function captureModes({ coreService, mouseStateService, optionsService }: Core): Modes {
+  const modes = coreService.decPrivateModes;
+  return {
+    applicationCursorKeys: modes.applicationCursorKeys,
+    applicationKeypad: modes.applicationKeypad,
+    bracketedPaste: modes.bracketedPasteMode,
+    colorSchemeReports: modes.colorSchemeUpdates,
+    cursorBlink: modes.cursorBlink,
+    cursorHidden: coreService.isCursorHidden,
+    cursorStyle: modes.cursorStyle,
+    focusReports: modes.sendFocus,
+    insert: coreService.modes.insertMode,
+    mouse: mouseStateService.activeProtocol,
+    mouseEncoding: mouseStateService.activeEncoding,
+    newline: optionsService.options.convertEol,
+    origin: modes.origin,
+    reverseWraparound: modes.reverseWraparound,
+    synchronized: modes.synchronizedOutput,
+    wraparound: modes.wraparound,
+  };
+}
+
+function captureBuffer(buffer: Buffer, cols: number, styles: Styles): BufferState {
+  return {
+    above: buffer.ybase,
+    lines: captureLines(buffer, buffer.ybase, buffer.lines.length, cols, styles),
+    x: buffer.x,
+    y: buffer.y,
+    region: [buffer.scrollTop, buffer.scrollBottom],
+    tabs: Object.keys(buffer.tabs).map(Number),
+    saved: {
+      x: buffer.savedX,
+      line: buffer.savedY,
+      style: styles.indexOf(buffer.savedCurAttrData.fg, buffer.savedCurAttrData.bg, undefined),
+      charsets: captureCharsets(buffer.savedCharset, buffer.savedGlevel, buffer.savedCharsets),
+      origin: buffer.savedOriginMode,
+      wraparound: buffer.savedWraparoundMode,
+    },
+  };
+}
+
+const captureCharsets = (active: Charset, level: number, slots: Charset[]): Charsets => ({
+  active: active ?? null,
+  level,
+  slots: Array.from(slots, (slot) => slot ?? null),
+});
+
+function captureLines(buffer: Buffer, from: number, end: number, cols: number, styles: Styles): Line[] {
+  const lines: Line[] = [];
+  for (let y = from; y < end; y++) {
+    const source = buffer.lines.get(y);
+    const line: Line = { runs: source ? captureRuns(source, styles) : [] };
+    if (source?._isWrapped) line.wrapped = true;
+    if (source && source.length !== cols) line.cols = source.length;
+    lines.push(line);
+  }
+  return lines;
+}
+
+function captureRuns(line: BufferLine, styles: Styles): Run[] {
+  const word = (x: number, part: number): number => line._data[3 * x + part] ?? 0;
+  const styleAt = (x: number): number => {
+    const bg = word(x, 2);
+    return styles.indexOf(word(x, 1), bg, bg & BACKGROUND.extended ? line._extendedAttrs[x] : undefined);
+  };
+  let end = line.length;
+  while (end > 0 && word(end - 1, 0) === EMPTY_CELL && !word(end - 1, 1) && !word(end - 1, 2)) end--;
+
+  const runs: Run[] = [];
+  for (let x = 0; x < end; x++) {
+    const content = word(x, 0);
+    const width = content >>> CONTENT.widthShift;
+    const style = styleAt(x);
+    const combined = content & CONTENT.combined;
+    const text = combined ? (line._combined[x] ?? '') : String.fromCodePoint(content & CONTENT.codePoint);
+    const whole = width === 2 && x + 1 < end && word(x + 1, 0) === 0 && styleAt(x + 1) === style;
+    const kind = combined || (width !== 1 && !whole) ? RUN.cell + width : whole ? RUN.wide : RUN.narrow;
+    if (kind === RUN.wide) x++;
+    const last = runs.at(-1);
+    if (kind < RUN.cell && last?.[0] === style && (last[2] ?? RUN.narrow) === kind) last[1] += text;
+    else runs.push(kind === RUN.narrow ? [style, text] : [style, text, kind]);
+  }
+  return runs;
+}
+
+/** Numbers the distinct styles in the order that they are met. */
+class Styles {
+  readonly all: Style[] = [];
+  private readonly indexes = new Map<string, number>();
+  private last: { fg: number; bg: number; extended: Extended | undefined; index: number } | undefined;
+
+  constructor(private readonly links: Hyperlinks) {}
+
+  indexOf(fg: number, bg: number, extended: Extended | undefined): number {
+    const { last } = this;
+    if (last?.fg === fg && last.bg === bg && last.extended === extended) return last.index;
+    const style: Style = [fg >>> 0, bg >>> 0, (extended?._ext ?? 0) >>> 0];
+    const link = extended && this.links.get(extended._urlId);
+    if (link) style.push(link.uri);
+    if (link?.id) style.push(link.id);
+    const key = style.join('\n');
+    const index = this.indexes.get(key) ?? this.all.push(style) - 1;
+    this.indexes.set(key, index);
+    this.last = { fg, bg, extended, index };
+    return index;
+  }
+}
