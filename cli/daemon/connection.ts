@@ -105,7 +105,10 @@ export class Connection {
 
   private dispatch(name: string, params: unknown): unknown {
     if (!Object.hasOwn(methods, name)) {
-      throw new Failure('unsupported', `The daemon does not know "${plainLine(name, 64)}". It may need an upgrade.`);
+      throw new Failure(
+        'unsupported',
+        `The daemon does not know "${plainLine(name, 64)}". It may need an upgrade.`,
+      );
     }
     const method = name as Method;
     authorize(this.party, method);

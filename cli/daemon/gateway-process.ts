@@ -25,7 +25,10 @@ export class GatewayProcess {
   private lastId = 0;
 
   constructor(reach: Reach | undefined, listener: (message: FromGateway) => void) {
-    const child = fork(builtPath('gateway.js'), { execArgv: [], stdio: ['ignore', 'ignore', 'ignore', 'ipc'] });
+    const child = fork(builtPath('gateway.js'), {
+      execArgv: [],
+      stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
+    });
     this.child = child;
     this.ended = new Promise((resolve) => {
       child.on('close', (code, signal) => resolve(signal ?? `code ${code}`));

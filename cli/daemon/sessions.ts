@@ -34,12 +34,18 @@ export class Sessions {
   }
 
   find(text: string): Session {
-    return this.byId.get(text) ?? lookUp(this.all, text, { noun: 'session', list: 'pocketty ls', missing: 'no-session' });
+    return (
+      this.byId.get(text) ??
+      lookUp(this.all, text, { noun: 'session', list: 'pocketty ls', missing: 'no-session' })
+    );
   }
 
   create(request: Params<'session.create'>): Session {
     if (this.running.length >= MAX_SESSIONS) {
-      throw new Failure('limit', `${MAX_SESSIONS} sessions are running, which is the limit. Close one first.`);
+      throw new Failure(
+        'limit',
+        `${MAX_SESSIONS} sessions are running, which is the limit. Close one first.`,
+      );
     }
     const id = randomId(ID_BYTES);
     const launch = planLaunch(id, request);
@@ -97,6 +103,9 @@ export class Sessions {
     const holder = this.named(name);
     if (!holder) return name;
     const kind = holder.running ? 'A session' : 'An exited session';
-    throw new Failure('name-taken', `${kind} is already called "${name}". Pick another name, or close that one.`);
+    throw new Failure(
+      'name-taken',
+      `${kind} is already called "${name}". Pick another name, or close that one.`,
+    );
   }
 }

@@ -33,7 +33,12 @@ export class Supervisor {
   get status(): Pick<Status, 'gatewayPid' | 'url' | 'way' | 'problem'> {
     const address = this.current?.address;
     if (!address) return { gatewayPid: null, url: null, way: null, problem: this.problem };
-    return { gatewayPid: this.current?.pid ?? null, url: address.url, way: address.way, problem: address.problem };
+    return {
+      gatewayPid: this.current?.pid ?? null,
+      url: address.url,
+      way: address.way,
+      problem: address.problem,
+    };
   }
 
   /** If a new way fails, the one before it comes back. */

@@ -37,8 +37,13 @@ export class Views {
 
   add(session: Session, seat: Seat, { view: id, from, lossless }: Params<'view.open'>): void {
     if (this.open.has(id)) throw new Failure('bad-request', `View ${id} is already open.`);
-    if (this.open.size >= MAX_VIEWS) throw new Failure('limit', `A link can have ${MAX_VIEWS} views at most.`);
-    const feed = new Feed(session.display, { view: id, from: from?.epoch === session.id ? from : undefined, lossless });
+    if (this.open.size >= MAX_VIEWS)
+      throw new Failure('limit', `A link can have ${MAX_VIEWS} views at most.`);
+    const feed = new Feed(session.display, {
+      view: id,
+      from: from?.epoch === session.id ? from : undefined,
+      lossless,
+    });
     const view: OpenView = { session, seat, feed, toldExit: false, disposers: [] };
     let rangAt = Number.NEGATIVE_INFINITY;
     view.disposers.push(
@@ -107,6 +112,7 @@ export class Views {
     if (session.exitCode === null || view.toldExit) return;
     view.toldExit = true;
     this.outlet.emit('view.exited', { view: id, exitCode: session.exitCode });
-    if (this.of(session).every(([, other]) => other.toldExit)) this.outlet.emit('session.changed', session.info);
+    if (this.of(session).every(([, other]) => other.toldExit))
+      this.outlet.emit('session.changed', session.info);
   }
 }

@@ -1,7 +1,14 @@
 /** Reads a mirror's state into a snapshot or a page of history. restore.ts does the reverse. */
 
 import type { Hyperlinks } from './hyperlinks.ts';
-import { type Buffer, type BufferLine, type Charset, CONTENT, type Core, type Extended } from './internals.ts';
+import {
+  type Buffer,
+  type BufferLine,
+  type Charset,
+  CONTENT,
+  type Core,
+  type Extended,
+} from './internals.ts';
 import type { Mirror } from './mirror.ts';
 import {
   type BufferState,

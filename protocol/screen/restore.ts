@@ -1,7 +1,14 @@
 /** Writes a snapshot or a page of history into a mirror. capture.ts does the reverse. */
 
 import { Failure } from '../failure.ts';
-import { type Attributes, type Buffer, type BufferLine, COLOR_REQUEST, CONTENT, type Core } from './internals.ts';
+import {
+  type Attributes,
+  type Buffer,
+  type BufferLine,
+  COLOR_REQUEST,
+  CONTENT,
+  type Core,
+} from './internals.ts';
 import type { Mirror } from './mirror.ts';
 import {
   type BufferState,

@@ -86,7 +86,9 @@ const isPath = (program: string): boolean => basename(program) !== program;
 export function findProgram(program: string, cwd: string, env: Environment): string | undefined {
   const folders = isPath(program) ? [''] : (env.PATH ?? env.Path ?? '/usr/bin:/bin').split(delimiter);
   const endings = process.platform === 'win32' ? [...(env.PATHEXT ?? '.EXE;.CMD;.BAT').split(';'), ''] : [''];
-  return folders.flatMap((folder) => endings.map((end) => resolve(cwd, folder, program + end))).find(isExecutable);
+  return folders
+    .flatMap((folder) => endings.map((end) => resolve(cwd, folder, program + end)))
+    .find(isExecutable);
 }
 
 function isExecutable(path: string): boolean {

@@ -56,7 +56,8 @@ export function judgeControl(body: string): Verdict {
   const whole = `\x1b[${body}`;
   const first = Number.parseInt(params, 10) || 0;
   if (name === 'h' || name === 'l') return keepModes(params, '', ending, (mode) => mode === 4 || mode === 20);
-  if (name === '?h' || name === '?l') return keepModes(params, '?', ending, (mode) => PRIVATE_MODES.has(mode));
+  if (name === '?h' || name === '?l')
+    return keepModes(params, '?', ending, (mode) => PRIVATE_MODES.has(mode));
   if (DRAWS.has(name)) return { draw: whole };
   if (ASKS.has(name)) return { ask: whole };
   const cap = LOOPS[name];
@@ -66,7 +67,12 @@ export function judgeControl(body: string): Verdict {
   return {};
 }
 
-function keepModes(params: string, prefix: string, ending: string, known: (mode: number) => boolean): Verdict {
+function keepModes(
+  params: string,
+  prefix: string,
+  ending: string,
+  known: (mode: number) => boolean,
+): Verdict {
   const modes = params.split(';').map(Number).filter(known);
   return modes.length > 0 ? { draw: `\x1b[${prefix}${modes.join(';')}${ending}` } : {};
 }

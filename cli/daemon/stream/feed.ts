@@ -61,7 +61,9 @@ export class Feed {
   /** The bytes that the viewer has not been sent; infinite if it needs a snapshot. */
   get backlog(): number {
     const { ring } = this.display;
-    return this.offset !== undefined && ring.holds(this.offset) ? ring.end - this.offset : Number.POSITIVE_INFINITY;
+    return this.offset !== undefined && ring.holds(this.offset)
+      ? ring.end - this.offset
+      : Number.POSITIVE_INFINITY;
   }
 
   /** This viewer has just typed here, so what comes next is likely its echo. */
@@ -73,7 +75,8 @@ export class Feed {
     const { backlog, offset, options } = this;
     if (backlog === 0) return undefined;
     const urgent = options.lossless ? backlog >= FRAME_BYTES && backlog < Number.POSITIVE_INFINITY : false;
-    if (now < this.notBefore && !urgent && !(this.echoDue && backlog < COMPRESS_FROM_BYTES)) return this.notBefore;
+    if (now < this.notBefore && !urgent && !(this.echoDue && backlog < COMPRESS_FROM_BYTES))
+      return this.notBefore;
     if (offset === undefined || backlog > this.longestBacklog(now, linkBytesPerMs)) return this.snapshot(now);
 
     const entry = this.display.ring.read(offset, FRAME_BYTES);
