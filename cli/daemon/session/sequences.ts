@@ -30,7 +30,7 @@ const LOOPS: Record<string, number | undefined> = {
 };
 const ASKS = new Set(['c', '>c', 'n', '?n', '>q', '$p', '?$p', '?u']);
 const PRIVATE_MODES = new Set([
-  1, 6, 7, 9, 12, 25, 45, 47, 66, 1000, 1002, 1003, 1004, 1006, 1016, 1047, 1048, 1049, 2004, 2026, 2031,
+  1, 6, 7, 9, 25, 45, 47, 66, 1000, 1002, 1003, 1004, 1006, 1016, 1047, 1048, 1049, 2004, 2026, 2031,
 ]);
 
 /** What becomes of one sequence. With nothing set, it is dropped. */
