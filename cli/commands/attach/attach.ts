@@ -1,0 +1,88 @@
+/** Joins this terminal to a session until it exits or the user detaches, then puts the terminal back. */
+
+import type { Client } from '../../../protocol/client/client.ts';
+import { systemClock, Timer } from '../../../protocol/clock.ts';
+import type { Dispose } from '../../../protocol/emitter.ts';
+import type { SessionInfo } from '../../../protocol/messages.ts';
+import { localTerminal, windowSize } from './local-terminal.ts';
+import { pipeSink } from './pipe-sink.ts';
+import { TerminalSink } from './terminal-sink.ts';
+import { forwardKeys, forwardPipe } from './typing.ts';
+
+/** Dragging a window's edge resizes it many times a second, and programs redraw everything for each. */
+const RESIZE_SETTLE_MS = 100;
+/** How long the last keys before a detach have to arrive. */
+const FLUSH_TIMEOUT_MS = 2000;
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
+
+export type Ending = { ended: 'exit'; exitCode: number } | { ended: 'detach' };
+
+export async function attachTerminal(
+  client: Client,
+  session: SessionInfo,
+  { fromStart = false }: { fromStart?: boolean } = {},
+): Promise<Ending> {
+  const { size, colors } = await localTerminal();
+  const screen = size && new TerminalSink(size, (data) => process.stdout.write(data));
+  const disposers: Dispose[] = [];
+  const restore = (): void => {
+    for (const dispose of disposers.splice(0)) attempt(dispose);
+  };
+
+  const ending = await new Promise<Ending>((resolve, reject) => {
+    const view = client.attach(session.id, {
+      sink: screen ?? pipeSink(fromStart),
+      size,
+      colors,
+      fromStart,
+      lossless: client.greeting?.you.role === 'local',
+      inside: process.env.POCKETTY_SESSION,
+      onBell: () => screen && process.stdout.write('\x07'),
+      onExit: (exitCode) => resolve({ ended: 'exit', exitCode }),
+      onGone: reject,
+    });
+    const settle = new Timer(systemClock, () => view.prefer({ size: windowSize() }));
+    const onResize = (): void => {
+      screen?.windowResized(windowSize());
+      settle.restart(RESIZE_SETTLE_MS);
+    };
+    const onSignal = (signal: NodeJS.Signals): void => {
+      restore();
+      process.kill(process.pid, signal);
+    };
+    disposers.push(
+      () => view.close(),
+      () => settle.stop(),
+      () => screen?.close(),
+      process.stdin.isTTY
+        ? forwardKeys(client, view, {
+            notify: (notice) => screen?.notify(notice),
+            detach: () => resolve({ ended: 'detach' }),
+          })
+        : forwardPipe(client, view, fromStart),
+      client.statusChanged.on((status) => status.phase === 'closed' && reject(status.reason)),
+      listen(process.stdout, 'resize', onResize),
+      listen(process, 'exit', restore),
+      ...SIGNALS.map((signal) => listen(process, signal, () => onSignal(signal))),
+    );
+    if (client.status.phase === 'closed') reject(client.status.reason);
+  }).finally(restore);
+
+  if (ending.ended === 'detach') {
+    const timeout = new Promise((resolve) => setTimeout(resolve, FLUSH_TIMEOUT_MS).unref());
+    await Promise.race([client.flushed().catch(() => {}), timeout]);
+  }
+  return ending;
+}
+
+function listen(source: NodeJS.EventEmitter, event: string, listener: () => void): Dispose {
+  source.on(event, listener);
+  return () => source.off(event, listener);
+}
+
+/** After a hang-up there is no terminal left to restore, and the rest must still be undone. */
+function attempt(step: Dispose): void {
+  try {
+    step();
+  } catch {}
+}

@@ -1,0 +1,78 @@
+/** Carries standard input to a session. */
+
+import { concat, fromUtf8 } from '../../../protocol/bytes.ts';
+import type { Client } from '../../../protocol/client/client.ts';
+import type { View } from '../../../protocol/client/view.ts';
+import type { Dispose } from '../../../protocol/emitter.ts';
+import { plainLine } from '../../../protocol/text.ts';
+import { Keys } from './keys.ts';
+import { enterRawMode } from './local-terminal.ts';
+
+const END_OF_INPUT = '\x04';
+const HELD_PREVIEW_LENGTH = 30;
+
+export interface Keyboard {
+  /** Shows a line to the user, or takes it away. */
+  notify(notice: string | undefined): void;
+  detach(): void;
+}
+
+/** From a terminal. Input that went stale while offline is offered again rather than sent. */
+export function forwardKeys(client: Client, view: View, keyboard: Keyboard): Dispose {
+  const keys = new Keys();
+  let held: Uint8Array | undefined;
+  let refusal: string | undefined;
+  const showState = (): void => {
+    if (client.status.phase === 'offline') keyboard.notify('Offline, trying again. Ctrl-] leaves.');
+    else if (!held) keyboard.notify(refusal);
+    else keyboard.notify(`Not sent: "${plainLine(fromUtf8(held), HELD_PREVIEW_LENGTH)}". Send it now? (y/n)`);
+  };
+  const onData = (bytes: Buffer): void => {
+    const { input, detach } = keys.read(bytes);
+    if (!held) view.input(input);
+    else if (/^(y|\x1b\[121(;1)?u)$/.test(input.toString())) view.input(held);
+    if (input[0] !== 0x1b || /^\x1b\[\d+(;1)?u$/.test(input.toString())) held = undefined;
+    refusal = undefined;
+    showState();
+    if (detach) keyboard.detach();
+  };
+  const disposers = [
+    enterRawMode(),
+    client.statusChanged.on(showState),
+    client.on('input.refused', ({ code, message }) => {
+      if (code !== 'exited') refusal = plainLine(message);
+      showState();
+    }),
+    client.outbox.held.on((pieces) => {
+      held = concat([held ?? new Uint8Array(), ...pieces.map(({ data }) => data)]);
+      showState();
+    }),
+  ];
+  process.stdin.on('data', onData).on('end', keyboard.detach).resume();
+  return () => {
+    process.stdin.off('data', onData).off('end', keyboard.detach).pause();
+    for (const dispose of disposers) dispose();
+  };
+}
+
+/** From a pipe or a file, no faster than the daemon takes it. `passEnd` gives the program its end too. */
+export function forwardPipe(client: Client, view: View, passEnd: boolean): Dispose {
+  const { stdin } = process;
+  let lastByte: number | undefined;
+  stdin.on('data', (bytes: Buffer) => {
+    lastByte = bytes.at(-1);
+    view.input(bytes);
+    stdin.pause();
+  });
+  stdin.on('end', () => {
+    // An empty input is a service manager's /dev/null, not a wish to end the program.
+    if (!passEnd || lastByte === undefined) return;
+    // In the middle of a line, the first one only ends that line.
+    view.input(lastByte === 0x0a ? END_OF_INPUT : END_OF_INPUT.repeat(2));
+  });
+  const stop = client.outbox.applied.on(() => client.outbox.empty && stdin.resume());
+  return () => {
+    stop();
+    stdin.destroy();
+  };
+}
