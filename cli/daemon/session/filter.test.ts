@@ -1,0 +1,95 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { Filter, MAX_STRING_LENGTH } from './filter.ts';
+
+function run(...chunks) {
+  const seen = { draws: [], asks: [], signals: [], bells: 0 };
+  const filter = new Filter({
+    draw: (text) => seen.draws.push(text),
+    ask: (text) => seen.asks.push(text),
+    signal: (text) => seen.signals.push(text),
+    bell: () => seen.bells++,
+  });
+  for (const chunk of chunks) filter.write(chunk);
+  return { ...seen, drawn: seen.draws.join('') };
+}
+
+test('what draws passes unchanged', () => {
+  const text = 'a\r\n\x1b[1;38;2;1;2;3m漢\x1b[?1049h\x1b(0q\x1b7\x1b[2 q\x1b[>1u\x1b]8;;https://x.test\x1b\\';
+  expect(run(text)).toMatchObject({ drawn: text, asks: [], signals: [], bells: 0 });
+});
+
+test('a sequence is held back until it is whole', () => {
+  expect(run('a\x1b[3', '1mb\x1b', ']0;ti', 'tle\x07').draws).toEqual([
+    'a',
+    '\x1b[31mb',
+    '\x1b]0;title\x1b\\',
+  ]);
+});
+
+test.each([
+  '\x1b[c',
+  '\x1b[>c',
+  '\x1b[6n',
+  '\x1b[?6n',
+  '\x1b[>q',
+  '\x1b[?u',
+  '\x1b[?2026$p',
+  '\x1b[18t',
+  '\x1bP$qm\x1b\\',
+])('the query %j goes to the daemon alone', (query) =>
+  expect(run(`a${query}b`)).toMatchObject({ draws: ['a', 'b'], asks: [query] }),
+);
+
+test.each([
+  '\x05',
+  '\x1b[21t',
+  '\x1b[14t',
+  '\x1b[=c',
+  '\x1b[x',
+  '\x1b[5i',
+  '\x1b[?2048h',
+  '\x1b[?1;1;0S',
+  '\x1bP+q544e\x1b\\',
+  '\x1b_Ga=q;AAAA\x1b\\',
+  '\x1b]52;c;?\x07',
+  '\x1b]1337;ReportCellSize\x07',
+])('%j, which a real terminal would answer or act on, reaches no viewer', (sequence) => {
+  expect(run(`a${sequence}b`)).toMatchObject({ drawn: 'ab', asks: [], bells: 0 });
+});
+
+test('a command that sets one colour and asks for another is split', () => {
+  expect(run('\x1b]4;1;#ff0000;2;?\x07')).toMatchObject({
+    drawn: '\x1b]4;1;#ff0000\x1b\\',
+    asks: ['\x1b]4;2;?\x1b\\'],
+  });
+});
+
+test('only a BEL outside a string is a bell, and it is not drawn', () => {
+  expect(run('\x1b]9;done\x07x\x07')).toMatchObject({ drawn: 'x', signals: ['9;done'], bells: 1 });
+});
+
+test('a giant count is capped, and an endless string is dropped', () => {
+  expect(run('x\x1b[2000000000b\x1b[99999L').drawn).toBe('x\x1b[4000b\x1b[500L');
+  expect(run('\x1b]9;', 'y'.repeat(MAX_STRING_LENGTH), 'y\x07after')).toMatchObject({
+    drawn: 'after',
+    signals: [],
+  });
+});
+
+test('where output is cut makes no difference, and what passed once passes again', () => {
+  const token = fc.constantFrom(
+    ...'\x1b\x1b\x1b[[]P\\\x07\x18\n;?$016mnhqbé\x9b\x9c',
+    '\x1b[',
+    '\x1b]',
+    '2026',
+  );
+  fc.assert(
+    fc.property(fc.array(token, { maxLength: 40, size: 'max' }), (tokens) => {
+      const { draws: _, ...whole } = run(tokens.join(''));
+      expect(run(...tokens.join(''))).toMatchObject(whole);
+      expect(run(whole.drawn)).toMatchObject({ drawn: whole.drawn, asks: [], signals: [], bells: 0 });
+    }),
+    { seed: 1, numRuns: 5000 },
+  );
+});
