@@ -1,0 +1,34 @@
+/** Chooses the screen for the address, and holds what floats above every screen. */
+
+import { Home } from './screens/home.tsx';
+import { Pair, Pairing } from './screens/pair.tsx';
+import { Session } from './screens/session.tsx';
+import { StoreProblem } from './screens/store-problem.tsx';
+import { findMachine, machines, storeFailure } from './state/machines.ts';
+import { linkPairing } from './state/pairing.ts';
+import { route } from './state/route.ts';
+import { SheetHost } from './ui/sheet.tsx';
+import { Toast } from './ui/toast.tsx';
+
+export function App() {
+  return (
+    <div class="app">
+      <Screen />
+      <SheetHost />
+      <Toast />
+    </div>
+  );
+}
+
+function Screen() {
+  const at = route.value;
+  if (storeFailure.value) return <StoreProblem failure={storeFailure.value} />;
+  if (linkPairing.value) return <Pairing />;
+  if (!machines.value) return null;
+  if (at.screen === 'pair' || machines.value.length === 0) return <Pair />;
+  if (at.screen === 'session') {
+    const machine = findMachine(at.machine);
+    if (machine) return <Session key={at.session} machine={machine} id={at.session} />;
+  }
+  return <Home machines={machines.value} />;
+}

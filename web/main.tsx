@@ -1,0 +1,18 @@
+/** Starts the app: follows the browser's events for the life of the page, and draws. */
+
+import './ui/tokens.css';
+import './ui/base.css';
+import { render } from 'preact';
+import { App } from './app.tsx';
+import { followMachines } from './state/machines.ts';
+import { pairByLink } from './state/pairing.ts';
+import { followAddress } from './state/route.ts';
+import { followViewport } from './state/viewport.ts';
+import { loadSurface } from './terminal/pane.tsx';
+
+followViewport();
+followMachines();
+followAddress(pairByLink);
+render(<App />, document.body);
+// Fetched while the link comes up, so that the first terminal opens at once. A pane reports a failure.
+loadSurface().catch(() => {});

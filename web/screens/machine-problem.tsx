@@ -1,0 +1,47 @@
+/** Why a computer's sessions cannot be shown, and what to do about it. */
+
+import { CloudOff, RefreshCw, ShieldOff } from 'lucide-preact';
+import type { Machine } from '../state/machine.ts';
+import { go } from '../state/route.ts';
+import { Empty } from '../ui/controls.tsx';
+
+const PAIR_AGAIN = 'To use it again, run `pocketty pair` there and scan the new code.';
+
+export function MachineProblem({ machine }: { machine: Machine }) {
+  const status = machine.status.value;
+  if (!('reason' in status)) return <Empty title="Connecting…" />;
+  const { code, message } = status.reason;
+
+  if (code === 'revoked' || code === 'unknown-device') {
+    const [title, cause] =
+      code === 'revoked'
+        ? ['This device was revoked', 'Its access was taken away on the computer.']
+        : [
+            'This device is not paired',
+            'The computer does not know it: it was revoked, or pocketty was reset.',
+          ];
+    return (
+      <Empty icon={ShieldOff} title={title} text={`${cause} ${PAIR_AGAIN}`}>
+        <button type="button" class="button primary" onClick={() => go({ screen: 'pair' })}>
+          Enter a code
+        </button>
+      </Empty>
+    );
+  }
+  if (status.phase === 'closed') {
+    return (
+      <Empty icon={RefreshCw} title="This page cannot connect" text={message}>
+        <button type="button" class="button primary" onClick={() => location.reload()}>
+          Reload
+        </button>
+      </Empty>
+    );
+  }
+  return (
+    <Empty icon={CloudOff} title="Cannot reach the computer" text={`${message} This page keeps trying.`}>
+      <button type="button" class="button" onClick={() => machine.client.redial()}>
+        Try now
+      </button>
+    </Empty>
+  );
+}

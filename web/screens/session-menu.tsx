@@ -1,0 +1,85 @@
+/** What can be done to a session, from the list or from its own screen: rename it and close it. */
+
+import { useSignal } from '@preact/signals';
+import { Ellipsis, Pencil, Trash2 } from 'lucide-preact';
+import { Failure } from '../../protocol/failure.ts';
+import { MAX_NAME_LENGTH } from '../../protocol/limits.ts';
+import type { SessionInfo } from '../../protocol/messages.ts';
+import type { Machine } from '../state/machine.ts';
+import { notify } from '../state/notice.ts';
+import { back, route } from '../state/route.ts';
+import { useAction } from '../ui/action.ts';
+import { ErrorText, IconButton, MenuItem } from '../ui/controls.tsx';
+import { ConfirmSheet, closeSheet, openSheet, Sheet } from '../ui/sheet.tsx';
+import { nameOf } from './session-text.ts';
+
+export interface SessionProps {
+  machine: Machine;
+  session: SessionInfo;
+}
+
+export function SessionMenuButton(props: SessionProps) {
+  const label = `Options for ${nameOf(props.session)}`;
+  return <IconButton icon={Ellipsis} label={label} onClick={() => openSheet(<SessionMenu {...props} />)} />;
+}
+
+/** Asks first, unless the program has already exited. */
+export function closeSession({ machine, session }: SessionProps): void {
+  async function perform(): Promise<void> {
+    await machine.client.request('session.close', { session: session.id });
+    const at = route.value;
+    if (at.screen === 'session' && at.session === session.id) back();
+  }
+
+  if (session.state === 'exited') {
+    closeSheet();
+    perform().catch((thrown: unknown) => notify(Failure.from(thrown).message));
+  } else {
+    const text = 'This ends its program for everyone who is viewing it, and its output is lost.';
+    openSheet(
+      <ConfirmSheet title={`Close ${nameOf(session)}?`} text={text} verb="End and close" perform={perform} />,
+    );
+  }
+}
+
+function SessionMenu(props: SessionProps) {
+  return (
+    <Sheet title={nameOf(props.session)}>
+      <div class="menu">
+        <MenuItem icon={Pencil} label="Rename" onClick={() => openSheet(<Rename {...props} />)} />
+        <MenuItem icon={Trash2} label="Close session" danger onClick={() => closeSession(props)} />
+      </div>
+    </Sheet>
+  );
+}
+
+function Rename({ machine, session }: SessionProps) {
+  const name = useSignal(session.name);
+  const action = useAction(async () => {
+    await machine.client.request('session.rename', { session: session.id, name: name.value.trim() });
+    closeSheet();
+  });
+  return (
+    <Sheet title="Rename session">
+      <form class="form" onSubmit={action.run}>
+        <input
+          class="field"
+          aria-label="Name"
+          autofocus
+          maxLength={MAX_NAME_LENGTH}
+          autocomplete="off"
+          autocapitalize="none"
+          enterkeyhint="done"
+          value={name}
+          onInput={(event) => {
+            name.value = event.currentTarget.value;
+          }}
+        />
+        <ErrorText text={action.error} />
+        <button type="submit" class="button primary" aria-busy={action.busy} disabled={!name.value.trim()}>
+          Save
+        </button>
+      </form>
+    </Sheet>
+  );
+}

@@ -1,0 +1,31 @@
+/** A session in words. Programs and people choose these, so each is cut down to one plain line. */
+
+import type { SessionInfo, SessionState } from '../../protocol/messages.ts';
+import { plainLine } from '../../protocol/text.ts';
+
+/** More than the widest screen shows, and little enough to lay out quickly. */
+const LONGEST_LINE = 200;
+
+const STATES: Record<SessionState, string> = {
+  idle: '',
+  working: 'Working',
+  blocked: 'Needs you',
+  done: 'Done',
+  error: 'Error',
+  exited: 'Exited',
+};
+
+export const nameOf = ({ name }: SessionInfo): string => plainLine(name, LONGEST_LINE);
+
+/** Empty for a session with nothing to report. */
+export const stateOf = ({ state, exitCode }: SessionInfo): string =>
+  exitCode ? `${STATES[state]} ${exitCode}` : STATES[state];
+
+/** What the program calls itself, or else what was run and where. */
+export function summaryOf({ title, command, cwd }: SessionInfo, home: string | undefined): string {
+  const [program = '', ...args] = command;
+  const inHome = home && (cwd === home || cwd.startsWith(`${home}/`));
+  const folder = inHome ? `~${cwd.slice(home.length)}` : cwd;
+  const ran = [program.split(/[\\/]/).pop(), ...args].join(' ');
+  return plainLine(title, LONGEST_LINE) || plainLine(`${folder} · ${ran}`, LONGEST_LINE);
+}

@@ -1,0 +1,78 @@
+/** One paired computer: its connection, which outlives every screen, as signals. */
+
+import { computed, signal } from '@preact/signals';
+import { concat } from '../../protocol/bytes.ts';
+import type { Client, ClientStatus } from '../../protocol/client/client.ts';
+import type { Dispose } from '../../protocol/emitter.ts';
+import type { FailureCode } from '../../protocol/failure.ts';
+import { MAX_NAME_LENGTH } from '../../protocol/limits.ts';
+import type { SessionInfo } from '../../protocol/messages.ts';
+import type { Credential } from '../../protocol/remote/credential.ts';
+import { Remote } from '../../protocol/remote/remote.ts';
+import { plainLine } from '../../protocol/text.ts';
+import { browserPlatform } from '../platform.ts';
+import { notify } from './notice.ts';
+
+/** Waiting will not cure these: a person has to act. */
+const REFUSALS: readonly FailureCode[] = ['revoked', 'unknown-device', 'version'];
+
+export class Machine {
+  readonly id: string;
+  readonly name: string;
+  readonly client: Client;
+  readonly status = signal<ClientStatus>({ phase: 'connecting' });
+  readonly path = signal<Remote['path']>();
+  /** As last heard, oldest first. Undefined until the computer has first answered. */
+  readonly sessions = signal<SessionInfo[]>();
+  /** By session: what was typed but not sent, for a person to confirm or drop. */
+  readonly held = signal<ReadonlyMap<string, Uint8Array>>(new Map());
+  /** Why the computer turns this device away, if it does. */
+  readonly refusal = computed(() => {
+    const status = this.status.value;
+    return 'reason' in status && REFUSALS.includes(status.reason.code) ? status.reason : undefined;
+  });
+
+  private readonly remote: Remote;
+  private readonly stops: Dispose[];
+
+  constructor(readonly credential: Credential) {
+    this.id = credential.machine;
+    this.name = plainLine(credential.machineName, MAX_NAME_LENGTH);
+    this.remote = new Remote(credential, browserPlatform);
+    const { client } = this.remote;
+    this.client = client;
+    this.stops = [
+      client.statusChanged.on((status) => {
+        this.status.value = status;
+      }),
+      client.sessionsChanged.on(() => {
+        this.sessions.value = client.sessions;
+      }),
+      this.remote.pathChanged.on(() => {
+        this.path.value = this.remote.path;
+      }),
+      client.outbox.held.on((pieces) => {
+        const held = new Map(this.held.value);
+        for (const { session, data } of pieces) {
+          held.set(session, concat([held.get(session) ?? new Uint8Array(), data]));
+        }
+        this.held.value = held;
+      }),
+      client.on('input.refused', ({ message }) => notify(message)),
+    ];
+  }
+
+  /** Sends or drops the input held for a session. */
+  settleHeld(session: string, choice: 'send' | 'discard'): void {
+    const held = new Map(this.held.value);
+    const data = held.get(session);
+    held.delete(session);
+    this.held.value = held;
+    if (data && choice === 'send') this.client.input(session, data);
+  }
+
+  close(): void {
+    for (const stop of this.stops) stop();
+    this.remote.close();
+  }
+}

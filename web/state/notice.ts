@@ -1,0 +1,19 @@
+/** The one passing message: something went wrong that needs no answer. */
+
+import { signal } from '@preact/signals';
+import { systemClock, Timer } from '../../protocol/clock.ts';
+import { plainLine } from '../../protocol/text.ts';
+
+/** Long enough to read two sentences. */
+const NOTICE_MS = 6000;
+
+export const notice = signal<string>();
+
+const expiry = new Timer(systemClock, () => {
+  notice.value = undefined;
+});
+
+export function notify(message: string): void {
+  notice.value = plainLine(message);
+  expiry.restart(NOTICE_MS);
+}

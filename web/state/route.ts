@@ -1,0 +1,56 @@
+/** Which screen is on show. It lives in the fragment, so that a reload and the Back button work. */
+
+import { signal } from '@preact/signals';
+import type { Dispose } from '../../protocol/emitter.ts';
+import { listen } from '../ui/listen.ts';
+
+export type Route =
+  { screen: 'home' } | { screen: 'pair' } | { screen: 'session'; machine: string; session: string };
+
+export const HOME: Route = { screen: 'home' };
+export const route = signal<Route>(HOME);
+
+/** Marks a history entry that has another of ours beneath it. */
+const STACKED = 'stacked';
+
+/** Routes start with a slash. Any other fragment is a link's secret, which goes to `onLink`. */
+export function followAddress(onLink: (link: string) => void): Dispose {
+  const read = (): void => {
+    const { hash, href } = location;
+    if (hash === '' || hash.startsWith('#/')) {
+      route.value = parse(hash);
+    } else {
+      replace(HOME);
+      onLink(href);
+    }
+  };
+  read();
+  return listen(window, 'hashchange', read);
+}
+
+export function go(to: Route): void {
+  history.pushState(STACKED, '', format(to));
+  route.value = to;
+}
+
+export function replace(to: Route): void {
+  history.replaceState(history.state, '', format(to));
+  route.value = to;
+}
+
+/** Like the browser's Back, but it never leaves the app. */
+export function back(): void {
+  if (history.state === STACKED) history.back();
+  else replace(HOME);
+}
+
+function format(to: Route): string {
+  if (to.screen === 'session') return `#/session/${to.machine}/${to.session}`;
+  return to.screen === 'home' ? '#/' : `#/${to.screen}`;
+}
+
+function parse(hash: string): Route {
+  const [, screen, machine, session] = hash.split('/');
+  if (screen === 'session' && machine && session) return { screen, machine, session };
+  return screen === 'pair' ? { screen } : HOME;
+}

@@ -1,0 +1,42 @@
+/** What this browser remembers, in IndexedDB, where every tab and a service worker can reach it. */
+
+import { createStore, get, update } from 'idb-keyval';
+import * as z from 'zod/mini';
+import { check } from '../../protocol/check.ts';
+import type { Dispose } from '../../protocol/emitter.ts';
+import { Failure } from '../../protocol/failure.ts';
+import { Credential } from '../../protocol/remote/credential.ts';
+
+const VERSION = 1;
+const KEY = 'state';
+
+/** Loose, so that a tab still running an older app keeps the fields that a newer one added. */
+const Stored = z.looseObject({
+  version: z.literal(VERSION),
+  machines: z.array(z.looseObject({ credential: Credential })),
+});
+export type Stored = z.infer<typeof Stored>;
+
+const database = createStore('pocketty', 'store');
+const otherTabs = new BroadcastChannel('pocketty-store');
+
+export const readStore = async (): Promise<Stored> => parse(await get(KEY, database));
+
+/** Reads and writes in one transaction: tabs cannot undo each other, and what is unreadable stays. */
+export async function changeStore(change: (stored: Stored) => Stored): Promise<void> {
+  await update(KEY, (found) => change(parse(found)), database);
+  otherTabs.postMessage(null);
+}
+
+export function onChangeInAnotherTab(listener: () => void): Dispose {
+  otherTabs.addEventListener('message', listener);
+  return () => otherTabs.removeEventListener('message', listener);
+}
+
+function parse(found: unknown): Stored {
+  if (found === undefined) return { version: VERSION, machines: [] };
+  if (z.object({ version: z.int().check(z.gt(VERSION)) }).safeParse(found).success) {
+    throw new Failure('version', 'A newer pocketty saved them. Update pocketty on your computer.');
+  }
+  return check(Stored, found, 'The saved data', 'unreadable-file');
+}

@@ -1,0 +1,66 @@
+/** The terminal's colours, light or dark with the system. */
+
+import { signal } from '@preact/signals';
+import type { ITheme } from '@xterm/xterm';
+import type { Colors } from '../../protocol/messages.ts';
+
+type Palette = ITheme & Colors;
+
+const DARK: Palette = {
+  background: '#0e1011',
+  foreground: '#e3e6e4',
+  cursor: '#4fd1a1',
+  cursorAccent: '#0e1011',
+  selectionBackground: '#4fd1a14d',
+  black: '#25292b',
+  red: '#f2807b',
+  green: '#5fd39b',
+  yellow: '#e8c268',
+  blue: '#7ab0f5',
+  magenta: '#cf9bf0',
+  cyan: '#62cdd6',
+  white: '#c6cbc8',
+  brightBlack: '#7a8380',
+  brightRed: '#ffa19c',
+  brightGreen: '#87e6b7',
+  brightYellow: '#f5d88f',
+  brightBlue: '#a0c8ff',
+  brightMagenta: '#e2bbfa',
+  brightCyan: '#8fe2e8',
+  brightWhite: '#ffffff',
+};
+
+const LIGHT: Palette = {
+  background: '#ffffff',
+  foreground: '#1c211f',
+  cursor: '#0f7554',
+  cursorAccent: '#ffffff',
+  selectionBackground: '#0f755433',
+  black: '#1c211f',
+  red: '#bf3630',
+  green: '#14784a',
+  yellow: '#8c6200',
+  blue: '#1f5fc2',
+  magenta: '#8b3fb5',
+  cyan: '#0c737f',
+  white: '#c9cdca',
+  brightBlack: '#69716d',
+  brightRed: '#d6453e',
+  brightGreen: '#188a56',
+  brightYellow: '#a17300',
+  brightBlue: '#2f73dc',
+  brightMagenta: '#a053cc',
+  brightCyan: '#118592',
+  brightWhite: '#f4f4f1',
+};
+
+const dark = matchMedia('(prefers-color-scheme: dark)');
+
+export const palette = signal(dark.matches ? DARK : LIGHT);
+
+dark.addEventListener('change', () => {
+  palette.value = dark.matches ? DARK : LIGHT;
+});
+
+/** What programs are told, so that they choose a theme to match. */
+export const colorsOf = ({ foreground, background }: Palette): Colors => ({ foreground, background });

@@ -1,0 +1,100 @@
+/** A live terminal for one session, in whatever box it is given. */
+
+import './pane.css';
+import { type Signal, useSignal } from '@preact/signals';
+import { CloudOff, Scaling } from 'lucide-preact';
+import { useEffect, useRef } from 'preact/hooks';
+import type { SessionInfo } from '../../protocol/messages.ts';
+import type { Machine } from '../state/machine.ts';
+import { hasTouch } from '../state/viewport.ts';
+import { Empty, Spinner } from '../ui/controls.tsx';
+import { HeldInput } from './held-input.tsx';
+import { keepFocus } from './key-bar.tsx';
+import { palette } from './palette.ts';
+import type { Surface } from './surface.ts';
+
+/** xterm.js is most of the app's weight, so it comes after the first screen. */
+export const loadSurface = () => import('./surface.ts');
+
+const startedHere = new Set<string>();
+
+/** Looking at a session does not take over its size, but one that was started here is ours. */
+export function fitWhenOpened(session: string): void {
+  startedHere.add(session);
+}
+
+interface PaneProps {
+  machine: Machine;
+  session: SessionInfo;
+  /** Set to the terminal while there is one, for a key bar to type into. */
+  surface: Signal<Surface | undefined>;
+}
+
+export function Pane({ machine, session, surface }: PaneProps) {
+  const frame = useRef<HTMLDivElement>(null);
+  const unloadable = useSignal(false);
+  const exited = session.state === 'exited';
+
+  useEffect(() => {
+    let wanted = true;
+    loadSurface().then(
+      ({ Surface }) => {
+        if (!wanted || !frame.current) return;
+        surface.value = new Surface(frame.current, machine.client, session.id);
+        if (startedHere.delete(session.id)) surface.value.fit();
+        // On a phone, the keyboard waits for a tap: it would hide half of what one came to read.
+        if (!hasTouch) surface.value.keyboard.focus();
+      },
+      () => {
+        unloadable.value = true;
+      },
+    );
+    return () => {
+      wanted = false;
+      surface.value?.dispose();
+      surface.value = undefined;
+    };
+  }, [machine, session.id]);
+
+  if (unloadable.value) return <Unloadable />;
+  const offerFit = !exited && session.sizing === 'viewer' && surface.value?.misfit.value;
+  return (
+    <section class="pane" aria-label="Terminal" style={{ background: palette.value.background }}>
+      <div class="pane-frame" ref={frame} />
+      {/* These float, since a change to the terminal's box would resize the program. */}
+      <div class="pane-notes">
+        {machine.status.value.phase === 'offline' && (
+          <p class="pane-note pane-offline" role="status">
+            <Spinner /> Connection lost. What you type is kept until it is back.
+          </p>
+        )}
+        <HeldInput machine={machine} session={session.id} />
+      </div>
+      {offerFit && (
+        <button
+          type="button"
+          class="button pane-fit"
+          onMouseDown={keepFocus}
+          onClick={() => surface.value?.fit()}
+        >
+          <Scaling size={18} />
+          Fit to this screen
+        </button>
+      )}
+    </section>
+  );
+}
+
+function Unloadable() {
+  return (
+    <Empty
+      icon={CloudOff}
+      title="The terminal did not load"
+      text="The connection dropped, or pocketty was updated."
+    >
+      <button type="button" class="button primary" onClick={() => location.reload()}>
+        Reload
+      </button>
+    </Empty>
+  );
+}
