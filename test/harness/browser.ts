@@ -1,0 +1,164 @@
+/** Real Chromium as a phone. A page error or a breach of the content security policy fails the test. */
+
+import { chromium } from 'playwright-core';
+import { afterAll, expect, onTestFinished } from 'vitest';
+import { findBrowser } from '../../scripts/find-browser.js';
+import { until } from './until.ts';
+
+const PIXEL_RATIO = 2;
+export const PHONE = { viewport: { width: 390, height: 844 }, isMobile: true, hasTouch: true };
+export const DESKTOP = { viewport: { width: 1200, height: 760 }, isMobile: false, hasTouch: false };
+
+/** A name for loopback that, like a LAN address, is not a secure context. */
+export const INSECURE_HOST = 'pocketty.test';
+
+const FLAGS = [
+  // Nothing leaves loopback: no other name resolves, and ICE candidates need no mDNS.
+  `--host-resolver-rules=MAP ${INSECURE_HOST} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost`,
+  '--no-proxy-server',
+  '--disable-quic',
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-sync',
+  '--allow-loopback-in-peer-connection',
+  '--disable-features=WebRtcHideLocalIpsWithMdns,MediaRouter',
+  // WebGL with no GPU. Its canvas is sized by the real pixel ratio, not by an emulated one.
+  '--enable-unsafe-swiftshader',
+  `--force-device-scale-factor=${PIXEL_RATIO}`,
+];
+
+let launched: ReturnType<typeof chromium.launch> | undefined;
+afterAll(async () => (await launched)?.close());
+
+/** A browser with nothing stored, on a blank page. `options` are Playwright's, for a context. */
+export async function openPhone(options = {}) {
+  launched ??= chromium.launch({ executablePath: findBrowser(), args: FLAGS });
+  const context = await (await launched).newContext({ ...PHONE, deviceScaleFactor: PIXEL_RATIO, ...options });
+  const faults = [];
+  context.on('weberror', (fault) => faults.push(fault.error().stack));
+  await context.addInitScript(() => {
+    addEventListener('securitypolicyviolation', ({ violatedDirective, blockedURI }) => {
+      throw new Error(`The policy's ${violatedDirective} blocked ${blockedURI}`);
+    });
+  });
+  onTestFinished(async () => {
+    await context.close();
+    expect(faults).toEqual([]);
+  });
+  return new Phone(await context.newPage());
+}
+
+/** A phone that has paired with `machine` by its link. */
+export async function pairPhone(machine, options = {}) {
+  const phone = await openPhone(options);
+  await phone.pair(machine);
+  return phone;
+}
+
+export class Phone {
+  constructor(page) {
+    this.page = page;
+    this.badge = page.getByTestId('path');
+    this.frame = page.locator('.pane-frame');
+  }
+
+  /** Resolves once online. If the machine has one session, the app is then showing it. */
+  async pair(machine) {
+    await this.page.goto((await machine.code()).url);
+    await this.reaches(/Direct|Relayed/);
+  }
+
+  /** Another tab of the same browser. */
+  async newTab(url) {
+    const tab = new Phone(await this.page.context().newPage());
+    await tab.page.goto(url);
+    return tab;
+  }
+
+  /** Waits for the badge to say this, such as `Direct`. */
+  reaches(path) {
+    return this.badge.filter({ hasText: path }).first().waitFor();
+  }
+
+  /** Waits for this text in the app, outside the terminal. */
+  says(text) {
+    return this.page.getByText(text).first().waitFor();
+  }
+
+  button(name) {
+    return this.page.getByRole('button', { name, exact: typeof name === 'string' });
+  }
+
+  tap(name) {
+    return this.button(name).tap();
+  }
+
+  /** Opens a session from the list. */
+  async open(name) {
+    await this.page.getByRole('listitem').getByText(name, { exact: true }).tap();
+    await this.frame.locator('.xterm').waitFor();
+  }
+
+  /** Calls `read` in the page with the xterm.js terminal on show, and the element around it. */
+  async terminal(read) {
+    await this.frame.locator('.xterm').waitFor();
+    const terminal = await this.frame.evaluateHandle((frame) => frame.terminal);
+    return terminal.evaluate(read, await this.frame.elementHandle());
+  }
+
+  /** The terminal's text with its history, whichever renderer draws it. Wrapped lines are joined. */
+  text() {
+    return this.terminal(({ buffer: { active } }) => {
+      const lines = Array.from({ length: active.length }, (_, y) => active.getLine(y));
+      const rows = lines.map((line) => (line.isWrapped ? '' : '\n') + line.translateToString(true));
+      return rows.join('').slice(1).trimEnd();
+    });
+  }
+
+  /** Waits for this in the terminal. */
+  shows(text) {
+    return expect.poll(() => this.text()).toMatch(text);
+  }
+
+  /** Types key by key, with `\n` for Enter, after a tap on the terminal if it lacks the focus. */
+  async type(text, options = {}) {
+    const focused = () => this.terminal(({ textarea }) => textarea === document.activeElement);
+    if (!(await focused())) await this.frame.tap();
+    await until(focused);
+    await this.page.keyboard.type(text, options);
+  }
+
+  /** Drags one finger from the middle of the terminal. */
+  async swipe(dx, dy) {
+    const { x, y, width, height } = await this.frame.boundingBox();
+    const devtools = await this.page.context().newCDPSession(this.page);
+    const touch = (type, ...touchPoints) => devtools.send('Input.dispatchTouchEvent', { type, touchPoints });
+    const at = (part) => ({ x: x + width / 2 + dx * part, y: y + height / 2 + dy * part });
+    await touch('touchStart', at(0));
+    for (const part of [0.25, 0.5, 0.75, 1]) await touch('touchMove', at(part));
+    await touch('touchEnd');
+  }
+
+  /** Stands in for a soft keyboard, which headless Chromium lacks, by shrinking the visual viewport. */
+  coverWithKeyboard(pixels) {
+    return this.page.evaluate((covered) => {
+      Object.defineProperty(visualViewport, 'height', { value: innerHeight - covered, configurable: true });
+      visualViewport.dispatchEvent(new Event('resize'));
+    }, pixels);
+  }
+
+  /** Reads the app's stored record, after replacing it if `record` is given. */
+  stored(record = undefined) {
+    return this.page.evaluate(async (replacement) => {
+      const done = (request) =>
+        new Promise((resolve) => request.addEventListener('success', () => resolve(request.result)));
+      const store = (await done(indexedDB.open('pocketty')))
+        .transaction('store', 'readwrite')
+        .objectStore('store');
+      if (replacement) store.put(replacement, 'state');
+      const found = await done(store.get('state'));
+      await new Promise((resolve) => store.transaction.addEventListener('complete', resolve));
+      return found;
+    }, record);
+  }
+}
