@@ -28,8 +28,14 @@ function open(side, signal = () => {}) {
 /** Two peers whose signals pass through `alter`, once their channel is open. */
 async function connect(alter = (signal) => [signal]) {
   const pass = (to) => (signal) => alter(signal).map((each) => to().peer.signal(each));
-  const answerer = open('answer', pass(() => offerer));
-  const offerer = open('offer', pass(() => answerer));
+  const answerer = open(
+    'answer',
+    pass(() => offerer),
+  );
+  const offerer = open(
+    'offer',
+    pass(() => answerer),
+  );
   await until(() => offerer.opened && answerer.opened);
   return [offerer, answerer];
 }
@@ -48,7 +54,8 @@ test('two links go direct, and carry megabytes both ways with the relay gone', a
   const sent = [1, 2_000_000, 5, 70_000].map((length) => randomBytes(length));
   for (const { link } of ends) for (const frame of sent) link.send(frame);
   await until(() => ends.every(({ frames }) => frames.length === sent.length));
-  for (const { frames } of ends) expect(frames.map((frame, at) => sent[at].compare(frame))).toEqual([0, 0, 0, 0]);
+  for (const { frames } of ends)
+    expect(frames.map((frame, at) => sent[at].compare(frame))).toEqual([0, 0, 0, 0]);
 });
 
 test('a lost packet does not hold up the messages after it', async () => {
@@ -107,7 +114,8 @@ test('the other end learns of a close, and no socket is left, however early it c
   const [offerer, answerer] = await connect();
   expect(udpSockets()).toBe(2);
   offerer.peer.close();
-  await until(() => answerer.failed);
+  // Left to itself, ICE would notice after 30 s.
+  await until(() => answerer.failed, 20_000);
   answerer.peer.close();
   await expect.poll(udpSockets).toBe(0);
 });
@@ -115,7 +123,12 @@ test('the other end learns of a close, and no socket is left, however early it c
 /** Runs `script` in a process of its own, after two peers have connected there and been closed. */
 async function runAfterPeers(script) {
   const file = join(process.env.POCKETTY_TEST_BUILD, 'werift-peer.js');
-  await build({ input: join(import.meta.dirname, 'werift-peer.ts'), platform: 'node', external: ['werift'], output: { file } });
+  await build({
+    input: join(import.meta.dirname, 'werift-peer.ts'),
+    platform: 'node',
+    external: ['werift'],
+    output: { file },
+  });
   const program = `
     import { createWeriftPeer } from ${JSON.stringify(file)};
     const peers = [];

@@ -1,6 +1,7 @@
 /** WebRTC for Node, through werift, held to the addresses and servers that it was given. */
 
 import { isIP } from 'node:net';
+import { setImmediate } from 'node:timers/promises';
 import type { RTCDataChannel, RTCPeerConnection } from 'werift';
 import {
   CHANNEL,
@@ -149,6 +150,8 @@ class WeriftPeer implements Peer {
     try {
       // This tells the other end. `close` would try that only after closing the sockets.
       await connection?.sctpTransport?.stop();
+      // Node sends a datagram on a later tick, and drops it if its socket has closed by then.
+      await setImmediate();
     } finally {
       await connection?.close();
     }

@@ -74,7 +74,8 @@ describe('on bad paths', () => {
   test('nothing is lost, doubled or reordered, and the link ends up direct', () => {
     const property = fc.property(network, steps(), (settings, script) => {
       const { viewer, machine } = run(settings, script);
-      for (const end of [viewer, machine]) expect([end.reason, end.link.path.kind]).toEqual([undefined, 'direct']);
+      for (const end of [viewer, machine])
+        expect([end.reason, end.link.path.kind]).toEqual([undefined, 'direct']);
     });
     fc.assert(property, { seed: 2, numRuns: 120 });
   });
@@ -83,7 +84,8 @@ describe('on bad paths', () => {
     const property = fc.property(network, steps(fc.constant(['closeRelay'])), (settings, script) => {
       const { viewer, machine } = run(settings, script);
       expect(viewer.link.open).toBe(machine.link.open);
-      for (const { reason } of [viewer, machine]) expect([undefined, 'offline', 'timeout']).toContain(reason?.code);
+      for (const { reason } of [viewer, machine])
+        expect([undefined, 'offline', 'timeout']).toContain(reason?.code);
     });
     fc.assert(property, { seed: 3, numRuns: 120 });
   });

@@ -25,13 +25,16 @@ describe('choosing a path', () => {
   const blocked = () => {
     throw new Error('blocked');
   };
-  test.each([undefined, blocked])('without WebRTC it stays relayed, and the machine loads none', (createPeer) => {
-    const { clock, viewer, machine, peers } = simulate({ viewer: { createPeer } });
-    clock.advance(600_000);
-    say(viewer, 'still here');
-    clock.advance(100);
-    expect([heard(machine), viewer.kinds, peers]).toEqual([['still here'], [], []]);
-  });
+  test.each([undefined, blocked])(
+    'without WebRTC it stays relayed, and the machine loads none',
+    (createPeer) => {
+      const { clock, viewer, machine, peers } = simulate({ viewer: { createPeer } });
+      clock.advance(600_000);
+      say(viewer, 'still here');
+      clock.advance(100);
+      expect([heard(machine), viewer.kinds, peers]).toEqual([['still here'], [], []]);
+    },
+  );
 
   test('with UDP blocked the attempts grow rare, and one succeeds once it is not', () => {
     const { clock, direct, viewer, peers } = simulate();
@@ -143,7 +146,8 @@ describe('ending', () => {
 
   test('a background tab, whose timers run once a minute, keeps its link', () => {
     const clock = new FakeClock();
-    const after = (ms, run) => clock.after(Math.ceil((clock.now() + ms) / 60_000) * 60_000 - clock.now(), run);
+    const after = (ms, run) =>
+      clock.after(Math.ceil((clock.now() + ms) / 60_000) * 60_000 - clock.now(), run);
     const { viewer, machine } = simulate({ clock, viewer: { clock: { now: () => clock.now(), after } } });
     for (let line = 0; line < 100; line++) {
       say(machine, 'output');
