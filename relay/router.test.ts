@@ -1,0 +1,183 @@
+import { setImmediate as settle } from 'node:timers/promises';
+import { expect, test } from 'vitest';
+import { concat, fromUtf8, randomBytes, toUtf8 } from '../protocol/bytes.ts';
+import { encodeJson } from '../protocol/check.ts';
+import { linkPair } from '../protocol/link.ts';
+import { toMachine } from '../protocol/relay.ts';
+import { FakeClock } from '../test/harness/clock.ts';
+import { MemoryDirectory } from './directory.ts';
+import { Identity } from './identity.ts';
+import { MAX_STRANGERS, Router, STRANGER_MS } from './router.ts';
+import { Trunk } from './trunk.ts';
+
+const refusal = (code) => [JSON.stringify({ type: 'refuse', code })];
+
+function follow(link) {
+  const end = { link, heard: [], closed: false };
+  link.listen({
+    message: (bytes) => end.heard.push(fromUtf8(bytes)),
+    closed: () => Object.assign(end, { closed: true }),
+  });
+  return end;
+}
+
+function setUp() {
+  const clock = new FakeClock();
+  const router = new Router(new MemoryDirectory(), clock);
+
+  async function machine({ identity = new Identity(randomBytes(32)), host = 'relay.test' } = {}) {
+    const [link, far] = linkPair();
+    router.acceptMachine(far, 'relay.test');
+    const trunk = new Trunk(link, toMachine);
+    const end = {
+      identity,
+      link,
+      trunk,
+      viewers: [],
+      claims: [],
+      closed: false,
+      dial: { machine: identity.id },
+    };
+    const handlers = {
+      challenge: ({ nonce }) => trunk.tell('prove', identity.prove(host, nonce)),
+      welcome() {},
+      claimed: ({ granted }) => end.claims.push(granted),
+      open: ({ channel }) => end.viewers.push(follow(trunk.open(channel))),
+      close: ({ channel }) => trunk.ended(channel),
+    };
+    trunk.listen(handlers, () => Object.assign(end, { closed: true }));
+    await settle();
+    return end;
+  }
+
+  async function viewer(dial, messages = [], address = 'tunnel') {
+    const [link, far] = linkPair();
+    router.acceptViewer(far, address);
+    if (dial) link.send(encodeJson({ type: 'dial', ...dial }));
+    for (const message of messages) link.send(toUtf8(message));
+    const end = follow(link);
+    await settle();
+    return end;
+  }
+
+  return { clock, router, machine, viewer };
+}
+
+test('viewers of one machine are kept apart, and need not wait for the dial to be answered', async () => {
+  const relay = setUp();
+  const machine = await relay.machine();
+  const viewers = [await relay.viewer(machine.dial, ['a', 'b']), await relay.viewer(machine.dial, ['c'])];
+  machine.viewers[1].link.send(toUtf8('goodbye'));
+  machine.viewers[1].link.close();
+  await settle();
+  expect(machine.viewers.map(({ heard }) => heard)).toEqual([['a', 'b'], ['c']]);
+  expect(viewers).toMatchObject([
+    { heard: [], closed: false },
+    { heard: ['goodbye'], closed: true },
+  ]);
+});
+
+test('a proof made for another relay does not take the address', async () => {
+  const relay = setUp();
+  const machine = await relay.machine({ host: 'other.test' });
+  expect(machine.closed).toBe(true);
+  expect((await relay.viewer(machine.dial)).heard).toEqual(refusal('offline'));
+});
+
+test('a machine cannot claim a route before it has proved its id', async () => {
+  const [link, far] = linkPair();
+  setUp().router.acceptMachine(far, 'relay.test');
+  const stranger = follow(link);
+  link.send(concat([new Uint8Array(4), encodeJson({ type: 'claim', route: 'ABCD' })]));
+  await settle();
+  expect(stranger.closed).toBe(true);
+});
+
+test('a machine that connects again replaces its stale link', async () => {
+  const relay = setUp();
+  const stale = await relay.machine();
+  const stranded = await relay.viewer(stale.dial);
+  const fresh = await relay.machine({ identity: stale.identity });
+  await relay.viewer(fresh.dial);
+  expect([stale.closed, stranded.closed, fresh.viewers.length]).toEqual([true, true, 1]);
+});
+
+test('a route belongs to one machine until that releases it or leaves', async () => {
+  const relay = setUp();
+  const [first, second] = [await relay.machine(), await relay.machine()];
+  for (const [machine, verb] of [
+    [first, 'claim'],
+    [second, 'release'],
+    [second, 'claim'],
+    [first, 'release'],
+    [second, 'claim'],
+  ]) {
+    machine.trunk.tell(verb, { route: 'ABCD' });
+    await settle();
+  }
+  expect([first.claims, second.claims]).toEqual([[true], [false, true]]);
+  await relay.viewer({ route: 'ABCD' });
+  expect(second.viewers).toHaveLength(1);
+  second.link.close();
+  await settle();
+  expect((await relay.viewer({ route: 'ABCD' })).heard).toEqual(refusal('code-unknown'));
+});
+
+test('guessing routes is slowed for that address, and paired devices there are not', async () => {
+  const relay = setUp();
+  const machine = await relay.machine();
+  for (let guess = 1000; guess < 1030; guess++) await relay.viewer({ route: String(guess) });
+  expect((await relay.viewer({ route: 'ABCD' })).heard).toEqual(refusal('limit'));
+  expect((await relay.viewer({ route: 'ABCD' }, [], 'elsewhere')).heard).toEqual(refusal('code-unknown'));
+  expect((await relay.viewer(machine.dial)).closed).toBe(false);
+  relay.clock.advance(5000);
+  expect((await relay.viewer({ route: 'ABCD' })).heard).toEqual(refusal('code-unknown'));
+});
+
+test.each(['not json', '{"type":"dial"}', '{"type":"dial","route":"../x"}', ' '.repeat(5000)])(
+  'a malformed dial is refused (%#)',
+  async (message) => {
+    expect(await setUp().viewer(undefined, [message])).toMatchObject({
+      heard: refusal('bad-frame'),
+      closed: true,
+    });
+  },
+);
+
+test.each([
+  ['bytes', Array(3).fill('x'.repeat(60_000))],
+  ['messages', Array(600).fill('')],
+])('a stranger may send only so many %s, and an admitted viewer any number', async (_, flood) => {
+  const relay = setUp();
+  const machine = await relay.machine();
+  const known = await relay.viewer(machine.dial);
+  machine.trunk.tell('admit', { channel: 1 });
+  await settle();
+  for (const message of flood) known.link.send(toUtf8(message));
+  const stranger = await relay.viewer(machine.dial, flood);
+  expect([known.closed, stranger.closed, machine.viewers[0].heard.length]).toEqual([
+    false,
+    true,
+    flood.length,
+  ]);
+});
+
+test('strangers are timed out, and an admitted viewer is not', async () => {
+  const relay = setUp();
+  const machine = await relay.machine();
+  const viewers = [await relay.viewer(machine.dial), await relay.viewer(machine.dial), await relay.viewer()];
+  machine.trunk.tell('admit', { channel: 1 });
+  await settle();
+  relay.clock.advance(STRANGER_MS);
+  await settle();
+  expect([machine, ...viewers].map(({ closed }) => closed)).toEqual([false, false, true, true]);
+});
+
+test('silent sockets push out only each other, oldest first, never a viewer in its handshake', async () => {
+  const relay = setUp();
+  const phone = await relay.viewer((await relay.machine()).dial);
+  const idle = [];
+  for (let i = 0; i < 1000; i++) idle.push(await relay.viewer());
+  expect(idle.filter(({ closed }) => !closed)).toEqual(idle.slice(-MAX_STRANGERS));
+  expect(phone.closed).toBe(false);
+});

@@ -1,0 +1,94 @@
+import { once } from 'node:events';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { connect, createServer } from 'node:net';
+import { join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { WebSocket } from 'ws';
+import { encodeJson } from '../../protocol/check.ts';
+import { socketUrl } from '../../protocol/relay.ts';
+import { connectDevice, openRemote, pairDevice } from '../harness/device.ts';
+import { startDaemon, startMachine } from '../harness/machine.ts';
+import { isAlive, until } from '../harness/until.ts';
+
+async function occupy(port = 0) {
+  const server = createServer().listen(port, '127.0.0.1');
+  await once(server, 'listening');
+  onTestFinished(() => void server.close());
+  return server.address().port;
+}
+
+async function restart(machine, meanwhile = () => {}) {
+  const { gatewayPid } = await machine.status();
+  await machine.stop();
+  await until(() => !isAlive(gatewayPid));
+  await meanwhile();
+  await machine.startDaemon();
+  return machine.client.request('daemon.serve', {});
+}
+
+test('after a restart the address is the same, and a paired device returns by itself', async () => {
+  const machine = await startMachine();
+  const { client } = await connectDevice(machine);
+  expect(await restart(machine)).toMatchObject({ url: machine.url, way: 'local', problem: null });
+  const { id } = await machine.run();
+  await expect.poll(() => client.sessions).toMatchObject([{ id }]);
+});
+
+test('when another program has taken the last port, it moves and says what that means', async () => {
+  const machine = await startMachine();
+  const port = Number(new URL(machine.url).port);
+  const { url, problem } = await restart(machine, () => occupy(port));
+  expect(url).toMatch(/^http:\/\/127\.0\.0\.1:7[78]\d\d\/$/);
+  expect(problem).toContain(`--port ${port}`);
+});
+
+test('a busy port that was asked for is named in the error', async () => {
+  const [machine, port] = await Promise.all([startDaemon(), occupy()]);
+  await expect(machine.serve({ way: 'local', port })).rejects.toMatchObject({
+    code: 'port-busy',
+    message: expect.stringContaining(`Port ${port} is in use`),
+  });
+});
+
+test.each(['identity.json', 'devices.json', 'reach.json'])(
+  'a corrupt %s is named, and never overwritten',
+  async (name) => {
+    const machine = await startDaemon();
+    const path = join(machine.home, name);
+    writeFileSync(path, '{"format":1');
+    await expect(machine.serve()).rejects.toMatchObject({
+      code: 'unreadable-file',
+      message: expect.stringContaining(path),
+    });
+    expect(readFileSync(path, 'utf8')).toBe('{"format":1');
+  },
+);
+
+test('the gateway does not outlive a daemon that was killed', async () => {
+  const { daemonPid, gatewayPid } = await (await startMachine()).status();
+  process.kill(daemonPid, 'SIGKILL');
+  await expect.poll(() => isAlive(gatewayPid)).toBe(false);
+});
+
+test('a thousand idle sockets from the same address do not keep a paired phone out', async () => {
+  const machine = await startMachine();
+  const before = await connectDevice(machine);
+  const webSocket = async (dial) => {
+    const socket = new WebSocket(socketUrl(machine.url, 'viewer'));
+    onTestFinished(() => socket.terminate());
+    await once(socket, 'open');
+    if (dial) socket.send(encodeJson({ type: 'dial', machine: before.credential.machine }));
+  };
+  const bare = async () => {
+    const socket = connect(Number(new URL(machine.url).port), '127.0.0.1');
+    onTestFinished(() => void socket.destroy());
+    await once(socket, 'connect');
+    socket.on('error', () => {}).resume();
+  };
+  for (let round = 0; round < 300; round++)
+    await Promise.all([bare(), bare(), webSocket(false), webSocket(true)]);
+
+  await openRemote(before.credential, { reconnect: false }).client.ready();
+  await pairDevice(machine);
+  expect((await before.client.request('device.list', {})).devices).toHaveLength(2);
+});
