@@ -13,7 +13,7 @@ export type ToGateway =
 
 export type FromGateway =
   /** Viewers can connect. Sent again when any of this changes. */
-  | { type: 'ready'; url: string; way: Reach['way']; port: number; problem: string | null }
+  | { type: 'ready'; url: string; way: NonNullable<Reach['way']>; port: number; problem: string | null }
   /** It could not start, and is about to exit. */
   | { type: 'failed'; error: FailureData }
   | { type: 'reply'; id: number; result?: unknown; error?: FailureData }

@@ -70,7 +70,8 @@ export type Party = z.infer<typeof Party>;
 
 /** How viewers reach this computer. */
 export const Reach = z.object({
-  way: z.enum(['local', 'lan']),
+  /** Absent: the way used last. */
+  way: z.optional(z.enum(['local', 'lan'])),
   /** 0 picks a free port. Absent: the port used last, else the first free one from the default up. */
   port: z.optional(z.int().check(z.gte(0), z.lte(65535))),
 });

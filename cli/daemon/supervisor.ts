@@ -109,4 +109,4 @@ export class Supervisor {
 
 /** Port 0 means any, so the one in use will do. */
 const serves = (address: Address, { way, port }: Reach): boolean =>
-  address.way === way && (!port || port === address.port);
+  (!way || way === address.way) && (!port || port === address.port);
