@@ -1,0 +1,78 @@
+/** `pocketty` with no command: gets a phone into a shell, or runs the program that it is given. */
+
+import { Command, type CommanderError } from 'commander';
+import { Failure } from '../../protocol/failure.ts';
+import { VERSION } from '../build.ts';
+import { findProgram } from '../daemon/session/program.ts';
+import { catalog } from './catalog.ts';
+import { withDaemon } from './client.ts';
+import { examples } from './output/examples.ts';
+import { print, styles } from './output/print.ts';
+import { printInvitation } from './pairing/invitation.ts';
+import { isInteractive, waitForDevice } from './pairing/wait.ts';
+import { serve } from './reach.ts';
+import { addRunFlags, createSession, type RunFlags, runHere } from './run.ts';
+
+export function define(root: Command, args: readonly string[]): void {
+  addRunFlags(root)
+    .usage('[options] [program [args...]]\n       pocketty <command> [options]')
+    .description("Your computer's terminals, on your phone.")
+    .version(VERSION, '-V, --version', 'show the version')
+    .argument('[program...]')
+    .addHelpText(
+      'after',
+      examples({
+        pocketty: 'open a shell, and show a QR code to scan',
+        'pocketty claude --continue': 'run a program here and on the phone',
+        'pocketty run -d -- npm run dev': 'run one in the background',
+        'pocketty attach npm': 'go to it; Ctrl-] leaves it running',
+      }),
+    )
+    .action((command: string[], flags: RunFlags) => {
+      const [program] = command;
+      if (program === undefined) return welcome(flags);
+      const afterDashes = args.at(-command.length - 1) === '--';
+      if (!afterDashes) vet(program, flags);
+      return runHere(command, flags);
+    });
+}
+
+const welcome = withDaemon(async (client, flags: RunFlags) => {
+  const status = await serve(client, flags);
+  const wanted = flags.name ?? flags.cwd ?? flags.size ?? flags.keepSize;
+  if (wanted || client.sessions.every(({ state }) => state === 'exited'))
+    await createSession(client, [], flags);
+  if (!isInteractive()) return printInvitation(client, status, process.stdout);
+  const { dim } = styles();
+  await waitForDevice(
+    client,
+    status,
+    `Waiting for a device. ${dim('Enter leaves pocketty running in the background.')} `,
+  );
+  print(`pocketty keeps running. ${dim('`pocketty attach` joins in here; `pocketty stop` ends it.')}`);
+});
+
+/** Catches a slip before anything has been started for it. */
+function vet(word: string, { cwd }: RunFlags): void {
+  if (catalog.has(word)) {
+    throw new Failure(
+      'bad-request',
+      `Put flags after the command: \`pocketty ${word} --help\` lists them. To run a program called ${word}, put -- before it.`,
+    );
+  }
+  if (cwd !== undefined || /[/\\]/.test(word) || findProgram(word, process.cwd(), process.env)) return;
+  const next = suggestion(word) ?? 'Run `pocketty --help` to see the commands.';
+  throw new Failure('no-program', `"${word}" is neither a command nor a program on the PATH. ${next}`);
+}
+
+/** Commander offers its suggestions only as part of an error. */
+function suggestion(word: string): string | undefined {
+  const menu = new Command().exitOverride().configureOutput({ writeErr() {} });
+  for (const name of catalog.keys()) menu.command(name);
+  try {
+    menu.parse([word], { from: 'user' });
+    return undefined;
+  } catch (thrown) {
+    return /\((Did you mean .*)\)$/.exec((thrown as CommanderError).message)?.[1];
+  }
+}

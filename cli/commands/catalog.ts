@@ -1,0 +1,21 @@
+/** Every command, in the order that help lists them. A command's code loads only when it is needed. */
+
+import type { Command } from 'commander';
+
+/** A command's file exports `define`, which gives it its arguments, its help and its action. */
+type Load = () => Promise<{ define(command: Command): void }>;
+
+export const catalog = new Map<string, Load>([
+  ['run', () => import('./run.ts')],
+  ['ls', () => import('./ls.ts')],
+  ['attach', () => import('./attach.ts')],
+  ['peek', () => import('./peek.ts')],
+  ['send', () => import('./send.ts')],
+  ['kill', () => import('./kill.ts')],
+  ['pair', () => import('./pair.ts')],
+  ['devices', () => import('./devices.ts')],
+  ['connect', () => import('./connect.ts')],
+  ['start', () => import('./start.ts')],
+  ['status', () => import('./status.ts')],
+  ['stop', () => import('./stop.ts')],
+]);

@@ -1,0 +1,60 @@
+/** `pocketty ls`: lists the sessions. */
+
+import type { Command } from 'commander';
+import type { Client } from '../../protocol/client/client.ts';
+import type { SessionInfo } from '../../protocol/messages.ts';
+import { plainLine } from '../../protocol/text.ts';
+import { withSessions } from './client.ts';
+import { examples } from './output/examples.ts';
+import { print, printJson, remark, styles } from './output/print.ts';
+import { table } from './output/table.ts';
+import { age, commandLine } from './output/wording.ts';
+
+/** Enough of an id to tell sessions apart; any command takes it. */
+const SHORT_ID_LENGTH = 6;
+/** On a terminal, a longer folder keeps its end. */
+const MAX_FOLDER_LENGTH = 24;
+
+export function define(command: Command): void {
+  command
+    .summary('list the sessions')
+    .description(
+      'List the sessions, oldest first. One that has exited stays until `pocketty kill` dismisses it.',
+    )
+    .option('--json', 'print JSON')
+    .addHelpText('after', examples({ "pocketty ls --json | jq -r '.[].name'": 'the names alone' }))
+    .action(
+      withSessions((client, { json }: { json?: boolean }) => {
+        if (json) printJson(client.sessions);
+        else if (client.sessions.length > 0) print(...list(client));
+        else remark('No sessions. Start one with `pocketty run`.');
+      }),
+    );
+}
+
+function list({ sessions, greeting }: Client): string[] {
+  const { bold, dim } = styles();
+  const rows = sessions.map((session) => [
+    dim(plainLine(session.id.slice(0, SHORT_ID_LENGTH))),
+    bold(plainLine(session.name)),
+    state(session),
+    age(session.createdAt),
+    folder(session.cwd, greeting?.machine.home),
+    commandLine(session.command),
+  ]);
+  const heading = ['ID', 'NAME', 'STATE', 'AGE', 'FOLDER', 'COMMAND'].map(dim);
+  return table([heading, ...rows], process.stdout.columns || undefined);
+}
+
+function state({ state, exitCode }: SessionInfo): string {
+  const { cyan, dim, green, red, yellow } = styles();
+  if (state === 'exited') return (exitCode ? red : dim)(`exited ${exitCode}`);
+  return { idle: String, working: cyan, blocked: yellow, done: green, error: red }[state](state);
+}
+
+function folder(cwd: string, home: string | undefined): string {
+  const inHome = home && `${cwd}/`.replaceAll('\\', '/').startsWith(`${home.replaceAll('\\', '/')}/`);
+  const path = [...plainLine(inHome ? `~${cwd.slice(home.length)}` : cwd)];
+  const fits = !process.stdout.isTTY || path.length <= MAX_FOLDER_LENGTH;
+  return fits ? path.join('') : `…${path.slice(1 - MAX_FOLDER_LENGTH).join('')}`;
+}

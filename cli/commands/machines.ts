@@ -1,0 +1,51 @@
+/** The other computers that this one has paired with, and the way to reach them. */
+
+import { hostname } from 'node:os';
+import * as z from 'zod/mini';
+import type { Client } from '../../protocol/client/client.ts';
+import { lookUp } from '../../protocol/lookup.ts';
+import { Credential } from '../../protocol/remote/credential.ts';
+import { pair } from '../../protocol/remote/pair.ts';
+import { Remote } from '../../protocol/remote/remote.ts';
+import { parsePairingUrl } from '../../protocol/secure/code.ts';
+import { nodePlatform } from '../node-platform.ts';
+import { StoredFile } from '../stored-file.ts';
+
+const file = new StoredFile('machines.json', 1, z.object({ machines: z.array(Credential) }));
+
+export const knownMachines = (): Credential[] => file.read()?.machines ?? [];
+
+/** `text` is a machine's name, or the start of its id. */
+export function findMachine(text: string): Credential {
+  const all = knownMachines().map((known) => ({ id: known.machine, name: known.machineName, known }));
+  return lookUp(all, text, { noun: 'paired computer', list: 'pocketty connect', missing: 'unknown-device' })
+    .known;
+}
+
+/** What to call a machine so that `findMachine` finds it. */
+export function handleOf({ machine, machineName }: Credential): string {
+  return knownMachines().filter((known) => known.machineName === machineName).length > 1
+    ? machine
+    : machineName;
+}
+
+export async function pairWith(link: string): Promise<Credential> {
+  const { url, code } = parsePairingUrl(link);
+  // A code works once, so a file that cannot be used must be found out before it is spent.
+  file.write({ machines: knownMachines() });
+  const deviceName = hostname().replace(/\.local$/, '');
+  const credential = await pair({ url, code, deviceName, platform: nodePlatform });
+  const others = knownMachines().filter(({ machine }) => machine !== credential.machine);
+  file.write({ machines: [...others, credential] });
+  return credential;
+}
+
+/** Rejects if the first attempt fails. After that, the client reconnects by itself. */
+export async function connectMachine(credential: Credential): Promise<Client> {
+  const { client } = new Remote(credential, nodePlatform);
+  const stopWatching = client.statusChanged.on(
+    (status) => status.phase === 'offline' && client.close(status.reason),
+  );
+  await client.ready().finally(stopWatching);
+  return client;
+}

@@ -1,0 +1,26 @@
+/** Puts counts, ages and command lines into few words. */
+
+import { plainLine } from '../../../protocol/text.ts';
+
+const UNITS = [
+  ['d', 86_400_000],
+  ['h', 3_600_000],
+  ['m', 60_000],
+  ['s', 1000],
+] as const;
+
+export const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`;
+
+/** How long ago `time` was, in its largest unit: `3h`. */
+export function age(time: number, now = Date.now()): string {
+  const [unit, ms] = UNITS.find(([, length]) => now - time >= length) ?? ['s', 1000];
+  return `${Math.max(0, Math.floor((now - time) / ms))}${unit}`;
+}
+
+/** As it would be typed into a shell. */
+export const commandLine = (words: readonly string[]): string =>
+  plainLine(
+    words
+      .map((word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`))
+      .join(' '),
+  );

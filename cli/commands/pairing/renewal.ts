@@ -1,0 +1,79 @@
+/** Keeps a pairing code on offer: replaces each one that ends unused, until a device pairs. */
+
+import type { Client } from '../../../protocol/client/client.ts';
+import { type Clock, Timer } from '../../../protocol/clock.ts';
+import type { Dispose } from '../../../protocol/emitter.ts';
+import { Failure } from '../../../protocol/failure.ts';
+import type { DeviceInfo, Result, Status } from '../../../protocol/messages.ts';
+
+/** Timers stand still while the computer sleeps, so expiry is looked for this often. */
+const EXPIRY_POLL_MS = 5000;
+/** Each renewal gives a guesser five more tries, and may push another terminal's code out. */
+export const MIN_RENEWAL_MS = 2000;
+
+export interface RenewalListener {
+  /** Without `pairing`, there is no code until the gateway is back. */
+  changed(status: Status, pairing?: Result<'pairing.create'>): void;
+  paired(device: DeviceInfo): void;
+  failed(reason: Failure): void;
+}
+
+export function keepOffering(
+  client: Pick<Client, 'on' | 'request'>,
+  first: Status,
+  clock: Clock,
+  listener: RenewalListener,
+): Dispose {
+  let status = first;
+  let current: Result<'pairing.create'> | undefined;
+  /** Numbers the requests, so that the answer to one that was overtaken is ignored. */
+  let turn = 0;
+  const offered = new Set<string>();
+  const timer = new Timer(clock, () => {
+    if (current && clock.wall() < current.expiresAt) timer.start(EXPIRY_POLL_MS);
+    else renew();
+  });
+  let renewedAt = 0;
+
+  function withdraw(): void {
+    turn++;
+    current = undefined;
+    timer.stop();
+  }
+
+  function renew(): void {
+    withdraw();
+    const mine = turn;
+    renewedAt = clock.now();
+    client.request('pairing.create', {}).then(
+      (pairing) => {
+        if (mine !== turn) return;
+        current = pairing;
+        offered.add(pairing.code);
+        timer.start(EXPIRY_POLL_MS);
+        listener.changed(status, pairing);
+      },
+      (thrown: unknown) => mine === turn && listener.failed(Failure.from(thrown)),
+    );
+  }
+
+  const subscriptions = [
+    client.on('pairing.ended', ({ code, device }) => {
+      if (device && offered.has(code)) return listener.paired(device);
+      if (code !== current?.code) return;
+      withdraw();
+      timer.start(Math.max(0, renewedAt + MIN_RENEWAL_MS - clock.now()));
+    }),
+    client.on('daemon.changed', (changed) => {
+      status = changed;
+      if (status.url) return renew();
+      withdraw();
+      listener.changed(status);
+    }),
+  ];
+  renew();
+  return () => {
+    withdraw();
+    for (const dispose of subscriptions) dispose();
+  };
+}

@@ -1,0 +1,38 @@
+/** Builds as much of the command line's parser as these arguments need. */
+
+import { Command } from 'commander';
+import { catalog } from './catalog.ts';
+import { complain, hasColor, styles } from './output/print.ts';
+
+export async function buildParser(args: readonly string[]): Promise<Command> {
+  const { bold } = styles();
+  const root = new Command('pocketty')
+    .enablePositionalOptions()
+    .helpOption('-h, --help', 'show this help')
+    .configureHelp({ styleTitle: bold, subcommandTerm: (command) => command.name() })
+    .configureOutput({
+      getOutHasColors: () => hasColor(process.stdout),
+      getErrHasColors: () => hasColor(process.stderr),
+      outputError: (text) => complain(text.replace(/^error: /, '')),
+    });
+
+  const [first = ''] = args;
+  const named = catalog.get(first);
+  if (named) {
+    (await named()).define(root.command(first));
+  } else {
+    (await import('./bare.ts')).define(root, args);
+    // After the name of a program, `--help` is that program's.
+    if (first === 'help' || first === '--help' || first === '-h') {
+      for (const [name, load] of catalog) (await load()).define(root.command(name));
+      root.helpCommand('help [command]', "show a command's help and examples");
+    }
+  }
+  pointToHelp(root, 'pocketty');
+  return root;
+}
+
+function pointToHelp(command: Command, path: string): void {
+  command.showHelpAfterError(`Run \`${path} --help\` for examples.`);
+  for (const child of command.commands) pointToHelp(child, `${path} ${child.name()}`);
+}

@@ -1,0 +1,51 @@
+/** `pocketty stop`: ends every session, the gateway and the daemon. */
+
+import { createInterface } from 'node:readline';
+import type { Command } from 'commander';
+import type { Client } from '../../protocol/client/client.ts';
+import { Failure } from '../../protocol/failure.ts';
+import { plainLine } from '../../protocol/text.ts';
+import { findDaemon } from './client.ts';
+import { examples } from './output/examples.ts';
+import { print } from './output/print.ts';
+import { count } from './output/wording.ts';
+
+/** Keeps the question to about a line. */
+const MAX_NAMES_LENGTH = 60;
+
+export function define(command: Command): void {
+  command
+    .summary('end every session, and stop')
+    .description('Stop pocketty. It asks before ending running sessions. Devices stay paired.')
+    .option('-f, --force', 'end running sessions without asking')
+    .addHelpText('after', examples({ 'pocketty stop --force': 'from a script' }))
+    .action(async ({ force }: { force?: boolean }) => {
+      const client = await findDaemon();
+      if (!client) return print('pocketty is not running.');
+      if (!force) await askLeave(client);
+      const gone = new Promise((resolve) => client.statusChanged.on(resolve));
+      await client.request('daemon.stop', {});
+      await gone;
+      print('pocketty has stopped.');
+    });
+}
+
+async function askLeave({ sessions }: Client): Promise<void> {
+  const names = sessions.filter(({ state }) => state !== 'exited').map(({ name }) => name);
+  if (names.length === 0) return;
+  const running = `${count(names.length, 'running session')} (${plainLine(names.join(', '), MAX_NAMES_LENGTH)})`;
+  if (!process.stdin.isTTY || !process.stderr.isTTY) {
+    throw new Failure('forbidden', `Stopping would end ${running}. To go ahead: pocketty stop --force`);
+  }
+  if (!/^y(es)?$/i.test(await ask(`End ${running}? [y/N] `))) {
+    throw new Failure('forbidden', 'Nothing was stopped.');
+  }
+}
+
+/** Ctrl-C and Ctrl-D count as an empty answer. */
+function ask(question: string): Promise<string> {
+  const lines = createInterface({ input: process.stdin, output: process.stderr });
+  return new Promise<string>((resolve) => {
+    lines.on('close', () => resolve('')).question(question, (answer) => resolve(answer.trim()));
+  }).finally(() => lines.close());
+}
