@@ -4,6 +4,7 @@ import { Failure } from '../../protocol/failure.ts';
 import type { FromGateway, ToGateway } from '../gateway-ipc.ts';
 import { createLog } from '../log.ts';
 import { type Requests, startGateway } from './gateway.ts';
+import { isWeriftFault } from './werift-faults.ts';
 
 const log = createLog('gateway');
 let started: Promise<Requests> | undefined;
@@ -38,6 +39,7 @@ process.on('message', (message: ToGateway) => {
 process.on('disconnect', () => process.exit(0));
 process.on('SIGTERM', () => process.exit(0));
 process.on('uncaughtException', (error) => {
-  log(`Crashed: ${error.stack ?? error}`);
-  process.exit(1);
+  const contained = isWeriftFault(error);
+  log(`${contained ? 'WebRTC failed' : 'Crashed'}: ${error.stack ?? error}`);
+  if (!contained) process.exit(1);
 });

@@ -12,7 +12,7 @@ export const DESKTOP = { viewport: { width: 1200, height: 760 }, isMobile: false
 /** A name for loopback that, like a LAN address, is not a secure context. */
 export const INSECURE_HOST = 'pocketty.test';
 
-const FLAGS = [
+export const FLAGS = [
   // Nothing leaves loopback: no other name resolves, and ICE candidates need no mDNS.
   `--host-resolver-rules=MAP ${INSECURE_HOST} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost`,
   '--no-proxy-server',
@@ -30,10 +30,14 @@ const FLAGS = [
 let launched: ReturnType<typeof chromium.launch> | undefined;
 afterAll(async () => (await launched)?.close());
 
-/** A browser with nothing stored, on a blank page. `options` are Playwright's, for a context. */
-export async function openPhone(options = {}) {
+function sharedBrowser() {
   launched ??= chromium.launch({ executablePath: findBrowser(), args: FLAGS });
-  const context = await (await launched).newContext({ ...PHONE, deviceScaleFactor: PIXEL_RATIO, ...options });
+  return launched;
+}
+
+/** A browser with nothing stored, on a blank page. `options` are Playwright's, for a context. */
+export async function openPhone({ browser = sharedBrowser(), ...options } = {}) {
+  const context = await (await browser).newContext({ ...PHONE, deviceScaleFactor: PIXEL_RATIO, ...options });
   const faults = [];
   context.on('weberror', (fault) => faults.push(fault.error().stack));
   await context.addInitScript(() => {

@@ -88,9 +88,9 @@ export class Machine {
     return client;
   }
 
-  /** Starts the daemon alone, and sets `client`. */
-  async startDaemon() {
-    spawn(process.execPath, [built('daemon.js')], { env: this.env, stdio: 'ignore' }).unref();
+  /** Starts the daemon alone, and sets `client`. `node` may be a wrapper, such as a namespace's. */
+  async startDaemon(node = process.execPath) {
+    spawn(node, [built('daemon.js')], { env: this.env, stdio: 'ignore' }).unref();
     this.client = await until(() => this.connect());
     return this;
   }
