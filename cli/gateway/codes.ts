@@ -93,6 +93,10 @@ export class Codes {
     };
   }
 
+  expireAll(): void {
+    for (const entry of this.entries.values()) this.end(entry, 'code-expired');
+  }
+
   private async claim(): Promise<string> {
     for (let tries = 0; tries < MAX_CLAIMS; tries++) {
       const code = randomCode();

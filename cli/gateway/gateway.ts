@@ -82,8 +82,13 @@ export async function startGateway(
       return { url: pairingUrl(url, code), code, expiresAt };
     },
     'device.list': () => ({ devices: devices.list() }),
-    'device.revoke': (params) =>
-      devices.revoke(check(methods['device.revoke'].params, params, 'The request', 'bad-request').device),
+    'device.revoke'(params) {
+      const { device } = check(methods['device.revoke'].params, params, 'The request', 'bad-request');
+      const revoked = devices.revoke(device);
+      // With its shell, the device could have made or read any of them, to come back with.
+      codes.expireAll();
+      return revoked;
+    },
   };
 }
 

@@ -6,6 +6,9 @@ import { createLog } from '../log.ts';
 import { type Requests, startGateway } from './gateway.ts';
 import { isWeriftFault } from './werift-faults.ts';
 
+/** The daemon says goodbye to viewers just before it stops the gateway, which must still pass that on. */
+const FAREWELL_MS = 50;
+
 const log = createLog('gateway');
 let started: Promise<Requests> | undefined;
 
@@ -37,7 +40,7 @@ process.on('message', (message: ToGateway) => {
   );
 });
 process.on('disconnect', () => process.exit(0));
-process.on('SIGTERM', () => process.exit(0));
+process.on('SIGTERM', () => setTimeout(() => process.exit(0), FAREWELL_MS));
 process.on('uncaughtException', (error) => {
   const contained = isWeriftFault(error);
   log(`${contained ? 'WebRTC failed' : 'Crashed'}: ${error.stack ?? error}`);

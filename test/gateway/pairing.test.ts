@@ -83,6 +83,14 @@ test('a revoked device is cut off at once on either path and told why, and other
   );
 });
 
+test('a revoked device cannot come back with a code that it made before', async () => {
+  const machine = await startMachine();
+  const { client, credential } = await connectDevice(machine);
+  const { code } = await client.request('pairing.create', {});
+  await machine.client.request('device.revoke', { device: credential.device });
+  await expect(pairDevice(machine, { code })).rejects.toMatchObject({ code: 'code-expired' });
+});
+
 test('a device that was revoked while away is told so when it returns, even after a restart', async () => {
   const machine = await startMachine();
   const credential = await pairDevice(machine);

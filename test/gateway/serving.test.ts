@@ -64,6 +64,13 @@ test.each(['identity.json', 'devices.json', 'reach.json'])(
   },
 );
 
+test('a device is told that pocketty was stopped, and not only that its link dropped', async () => {
+  const machine = await startMachine();
+  const { client } = await connectDevice(machine, { reconnect: false });
+  await machine.stop();
+  await expect.poll(() => client.status).toMatchObject({ reason: { code: 'stopped' } });
+});
+
 test('the gateway does not outlive a daemon that was killed', async () => {
   const { daemonPid, gatewayPid } = await (await startMachine()).status();
   process.kill(daemonPid, 'SIGKILL');
