@@ -1,28 +1,51 @@
 /** Builds the commands and the app into one folder: dist/, or the one given as the argument. */
 
-import { chmodSync, existsSync, rmSync } from 'node:fs';
+import { chmodSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { build as bundle } from 'rolldown';
 import { build as buildApp } from 'vite';
-import manifest from '../package.json' with { type: 'json' };
+import { notices } from './notices.js';
+import { fingerprint, manifest, root, STAMP } from './project.js';
 
-const root = resolve(import.meta.dirname, '..');
 const out = resolve(process.argv[2] ?? join(root, 'dist'));
 const entries = { pocketty: 'cli/main.ts', daemon: 'cli/daemon/main.ts', gateway: 'cli/gateway/main.ts' };
 
+/** Commander loads child_process, and with it dgram, for a feature that we do not use. */
+const lazySpawn = {
+  name: 'lazy-spawn',
+  transform: {
+    filter: { id: /commander[/\\]lib[/\\]command\.js$/ },
+    handler: (code) =>
+      code.replace(
+        "require('node:child_process')",
+        "{ spawn: (...args) => require('node:child_process').spawn(...args) }",
+      ),
+  },
+};
+
+const sources = fingerprint();
+const results = [];
+// A shell's own NODE_ENV must not make this a development build.
+process.env.NODE_ENV = 'production';
 rmSync(out, { recursive: true, force: true });
 // One bundle for each program, so that a command loads only its own code.
 for (const [name, input] of Object.entries(entries)) {
-  if (!existsSync(join(root, input))) continue;
-  await bundle({
-    cwd: root,
-    input: { [name]: input },
-    platform: 'node',
-    external: Object.keys(manifest.dependencies),
-    output: { dir: out, format: 'esm', chunkFileNames: `${name}-[name]-[hash].js` },
-  });
+  results.push(
+    await bundle({
+      cwd: root,
+      input: { [name]: input },
+      platform: 'node',
+      external: Object.keys(manifest.dependencies),
+      plugins: [lazySpawn],
+      output: { dir: out, format: 'esm', chunkFileNames: `${name}-[name]-[hash].js` },
+    }),
+  );
 }
-if (existsSync(join(out, 'pocketty.js'))) chmodSync(join(out, 'pocketty.js'), 0o755);
-if (existsSync(join(root, 'web/index.html'))) {
-  await buildApp({ root: join(root, 'web'), logLevel: 'warn', build: { outDir: join(out, 'web') } });
-}
+chmodSync(join(out, 'pocketty.js'), 0o755);
+results.push(
+  await buildApp({ root: join(root, 'web'), logLevel: 'warn', build: { outDir: join(out, 'web') } }),
+);
+
+const modules = results.flat().flatMap(({ output }) => output.flatMap((file) => file.moduleIds ?? []));
+writeFileSync(join(out, 'THIRD-PARTY-NOTICES.txt'), notices(modules));
+writeFileSync(join(out, STAMP), sources);

@@ -1,0 +1,49 @@
+/** The programs that the tests drive, and how to get those that are missing. */
+
+import { findBrowser, findOnPath } from './find-browser.js';
+import { giveUp, say, step } from './project.js';
+
+/** By Debian's name for the package: how to tell that it is here, and Homebrew's name if that differs. */
+const PACKAGES = {
+  chromium: { find: findBrowser, brew: 'google-chrome' },
+  git: {},
+  htop: {},
+  less: {},
+  tmux: {},
+  vim: {},
+};
+
+const findMissing = () => Object.keys(PACKAGES).filter((name) => !(PACKAGES[name].find ?? findOnPath)(name));
+
+export function ensureSystemPackages() {
+  const { CHROME_PATH } = process.env;
+  if (CHROME_PATH && !findBrowser())
+    giveUp(`CHROME_PATH is ${CHROME_PATH}, which does not exist. Correct or unset it.`);
+  const wanted = findMissing();
+  if (wanted.length === 0) return;
+  if (findOnPath('apt-get')) installWithApt(wanted);
+  const missing = findMissing();
+  if (missing.length === 0) return;
+  const browser = missing.includes('chromium')
+    ? '\nAny Chrome will do for chromium: set CHROME_PATH to it.'
+    : '';
+  giveUp(`The tests need ${missing.join(', ')}. ${instructions(missing)}${browser}`);
+}
+
+/** Only as root, or where sudo asks for no password. */
+function installWithApt(names) {
+  const sudo = process.getuid() === 0 ? [] : ['sudo', '-n', 'DEBIAN_FRONTEND=noninteractive'];
+  const [file, ...apt] = [...sudo, 'apt-get'];
+  if (!step(file, [...apt, '--version'], { stdio: 'ignore' })) return;
+  say(`Installing ${names.join(', ')} for the tests…`);
+  const env = { ...process.env, DEBIAN_FRONTEND: 'noninteractive' };
+  // One unreachable source fails the update, and yet the install may work.
+  step(file, [...apt, 'update', '-qq'], { env });
+  step(file, [...apt, 'install', '-y', '-qq', '--no-install-recommends', ...names], { env });
+}
+
+function instructions(names) {
+  if (findOnPath('apt-get')) return `Run:\n  sudo apt-get install ${names.join(' ')}`;
+  if (process.platform !== 'darwin') return "Install them with your system's package manager.";
+  return `Run:\n  brew install ${names.map((name) => PACKAGES[name].brew ?? name).join(' ')}`;
+}
