@@ -24,6 +24,7 @@ export const FLAGS = [
   '--disable-features=WebRtcHideLocalIpsWithMdns,MediaRouter',
   // WebGL with no GPU. Its canvas is sized by the real pixel ratio, not by an emulated one.
   '--enable-unsafe-swiftshader',
+  '--disable-gpu-compositing',
   `--force-device-scale-factor=${PIXEL_RATIO}`,
 ];
 

@@ -2,6 +2,7 @@
 
 import './home.css';
 import { Ellipsis, MonitorSmartphone, SquareTerminal, Unlink } from 'lucide-preact';
+import type { SessionInfo } from '../../protocol/messages.ts';
 import type { Machine } from '../state/machine.ts';
 import { forgetMachine } from '../state/machines.ts';
 import { go } from '../state/route.ts';
@@ -36,6 +37,8 @@ export function Home({ machines }: { machines: Machine[] }) {
 }
 
 function MachineSection({ machine }: { machine: Machine }) {
+  const sessions = machine.sessions.value;
+  const online = machine.status.value.phase === 'online';
   return (
     <section class="machine" aria-label={machine.name}>
       <header>
@@ -47,16 +50,22 @@ function MachineSection({ machine }: { machine: Machine }) {
           onClick={() => openSheet(<MachineMenu machine={machine} />)}
         />
       </header>
-      <div class="card">
-        <SessionList machine={machine} />
-      </div>
+      {/* Through a drop the list stays, and stays put, with the reason beneath it. */}
+      {sessions && (online || sessions.length > 0) && (
+        <div class="card">
+          <SessionList machine={machine} sessions={sessions} />
+        </div>
+      )}
+      {!online && (
+        <div class="card">
+          <MachineProblem machine={machine} />
+        </div>
+      )}
     </section>
   );
 }
 
-function SessionList({ machine }: { machine: Machine }) {
-  const sessions = machine.sessions.value;
-  if (!sessions || machine.status.value.phase !== 'online') return <MachineProblem machine={machine} />;
+function SessionList({ machine, sessions }: { machine: Machine; sessions: SessionInfo[] }) {
   if (sessions.length === 0) {
     return (
       <Empty

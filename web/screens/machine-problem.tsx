@@ -38,7 +38,7 @@ export function MachineProblem({ machine }: { machine: Machine }) {
     );
   }
   return (
-    <Empty icon={CloudOff} title="Cannot reach the computer" text={`${message} This page keeps trying.`}>
+    <Empty icon={CloudOff} title="Offline" text={`${message} This page keeps trying.`}>
       <button type="button" class="button" onClick={() => machine.client.redial()}>
         Try now
       </button>

@@ -16,8 +16,7 @@ import { closeSession, SessionMenuButton, type SessionProps } from './session-me
 import { nameOf } from './session-text.ts';
 
 export function Session({ machine, id }: { machine: Machine; id: string }) {
-  // A device that is turned away keeps nothing on show.
-  const sessions = machine.refusal.value ? undefined : machine.sessions.value;
+  const sessions = machine.sessions.value;
   const session = sessions?.find((each) => each.id === id);
   return (
     <main class="screen session">

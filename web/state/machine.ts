@@ -44,6 +44,8 @@ export class Machine {
     this.stops = [
       client.statusChanged.on((status) => {
         this.status.value = status;
+        // A device that is turned away keeps nothing on show.
+        if (this.refusal.value) this.sessions.value = undefined;
       }),
       client.sessionsChanged.on(() => {
         this.sessions.value = client.sessions;

@@ -32,6 +32,7 @@ export class Panner {
       listen<TouchEvent>(frame, 'touchstart', (event) => this.touched(event), { passive: true }),
       listen<TouchEvent>(frame, 'touchmove', (event) => this.moved(event), { passive: false }),
       listen<TouchEvent>(frame, 'touchend', (event) => this.lifted(event)),
+      listen(frame, 'click', () => terminal.focus()),
       listen(frame, 'wheel', () => this.release(), { passive: true }),
     ];
   }

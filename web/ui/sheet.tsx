@@ -74,6 +74,10 @@ export function ConfirmSheet({ title, text, verb, perform }: ConfirmProps) {
       <button type="button" class="button danger" aria-busy={action.busy} onClick={action.run}>
         {verb}
       </button>
+      {/* Last, where the second half of a double tap on a menu would land. */}
+      <button type="button" class="button" onClick={closeSheet}>
+        Keep it
+      </button>
     </Sheet>
   );
 }
