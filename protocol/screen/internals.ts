@@ -1,6 +1,6 @@
 /**
  * The parts of xterm.js behind its public API that snapshots need. They are the same in the browser
- * and headless builds, which are pinned to one version; screen.test.ts fails if any of them moves.
+ * and headless builds, which are pinned to one version; test/screen fails if any of them moves.
  */
 
 import type { Keyboard, Modes } from './snapshot.ts';
@@ -37,6 +37,7 @@ export interface Buffer {
     readonly length: number;
     maxLength: number;
     get(index: number): BufferLine | undefined;
+    set(index: number, line: BufferLine): void;
     push(line: BufferLine): void;
     pop(): void;
   };
@@ -92,6 +93,7 @@ export interface Core {
   };
   _inputHandler: {
     parse(data: string | Uint8Array): void;
+    print(codePoints: Uint32Array, start: number, end: number): void;
     setTitle(title: string): void;
     onColor(listener: (requests: ColorRequest[]) => void): unknown;
     _onColor: Signal<ColorRequest[]>;

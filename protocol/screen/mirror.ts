@@ -7,6 +7,7 @@ import { DEFAULT_HISTORY_LINES } from '../limits.ts';
 import type { Size } from '../messages.ts';
 import { Hyperlinks } from './hyperlinks.ts';
 import { COLOR_REQUEST, type ColorRequest, type Core, coreOf, type Xterm } from './internals.ts';
+import { printAlikeInAnyPieces, resizeSafely } from './repairs.ts';
 import { restoreHistory, restoreSnapshot } from './restore.ts';
 import type { HistoryPage, Snapshot } from './snapshot.ts';
 import { PALETTE } from './style.ts';
@@ -33,6 +34,7 @@ export class Mirror implements Sink {
     this.links = new Hyperlinks(this.core);
     terminal.loadAddon(new Unicode11Addon());
     terminal.unicode.activeVersion = '11';
+    printAlikeInAnyPieces(this.core);
     this.core._inputHandler.onColor((requests) => {
       for (const request of requests) this.recolor(request);
     });
@@ -44,7 +46,7 @@ export class Mirror implements Sink {
   }
 
   resize(size: Size): void {
-    this.change(() => this.setSize(size));
+    this.change(() => resizeSafely(this.terminal, size));
   }
 
   snapshot(snapshot: Snapshot): void {
@@ -56,7 +58,7 @@ export class Mirror implements Sink {
         // Emptied first, so that no time goes into reflowing lines that are about to be replaced.
         this.terminal.reset();
         options.scrollback = historyLimit;
-        this.setSize(size);
+        resizeSafely(this.terminal, size);
       }
       restoreSnapshot(this, snapshot);
     });
@@ -64,13 +66,6 @@ export class Mirror implements Sink {
 
   history(page: HistoryPage): void {
     this.change(() => restoreHistory(this, page));
-  }
-
-  private setSize({ cols, rows }: Size): void {
-    this.terminal.resize(cols, rows);
-    // xterm.js does not shrink the alternate buffer while it is unused, which would give it a history.
-    const { lines } = this.core._bufferService.buffers.alt;
-    if (lines.length === 0) lines.maxLength = rows;
   }
 
   /** The terminal is kept from typing meanwhile: it would report its focus whenever that mode is set. */
