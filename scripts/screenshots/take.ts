@@ -28,7 +28,10 @@ async function stage() {
   await machine.run(undefined, { name: 'shop', cwd });
   await machine.run(['node'], { name: 'repl', cwd });
   await machine.run(['tail', '-f', 'cart.js'], { name: 'watch', cwd });
-  await machine.run(`printf '\\033]0;Set up the repository\\007'; ${prepare.join('; ')}`, { name: 'setup', cwd });
+  await machine.run(`printf '\\033]0;Set up the repository\\007'; ${prepare.join('; ')}`, {
+    name: 'setup',
+    cwd,
+  });
   return machine;
 }
 
@@ -70,7 +73,11 @@ test('screenshots', async () => {
   const shots = [light.pair, light.sessions, dark.terminal];
   const { page } = await openPhone({ ...DESKTOP, deviceScaleFactor: 1.5 });
   const frame = `width: ${PHONE.viewport.width}px; border: 8px solid #33383a; border-radius: 28px`;
-  const images = shots.map((png) => `<img style="${frame}" src="data:image/png;base64,${png.toString('base64')}">`);
-  await page.setContent(`<main style="display: flex; gap: ${GAP_PX}px; width: max-content">${images.join('')}</main>`);
+  const images = shots.map(
+    (png) => `<img style="${frame}" src="data:image/png;base64,${png.toString('base64')}">`,
+  );
+  await page.setContent(
+    `<main style="display: flex; gap: ${GAP_PX}px; width: max-content">${images.join('')}</main>`,
+  );
   await page.locator('main').screenshot({ path: PICTURE, omitBackground: true });
 });

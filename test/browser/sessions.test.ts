@@ -33,7 +33,11 @@ test('a session is started at the size of the phone, renamed and closed', async 
 test('two browsers and a local attach see the same session, and all can type', async () => {
   const machine = await startMachine();
   await machine.run(undefined, { name: 'shared' });
-  const viewers = [await pairPhone(machine), await pairPhone(machine), openTerminal(machine, ['attach', 'shared'])];
+  const viewers = [
+    await pairPhone(machine),
+    await pairPhone(machine),
+    openTerminal(machine, ['attach', 'shared']),
+  ];
   for (const viewer of viewers) await viewer.shows('$');
 
   for (const [number, typist] of viewers.entries()) {
