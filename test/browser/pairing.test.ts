@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { INSECURE_HOST, openPhone, pairPhone } from '../harness/browser.ts';
+import { INSECURE_ADDRESS, openPhone, pairPhone } from '../harness/browser.ts';
 import { Machine, startMachine } from '../harness/machine.ts';
 import { decodeQr } from '../harness/qr.ts';
 
@@ -127,7 +127,7 @@ test('it works on plain HTTP, where the browser withholds its own cryptography',
   const machine = await startMachine();
   await machine.run();
   const phone = await openPhone();
-  await phone.page.goto((await machine.code()).url.replace(/\/\/[^:]+/, `//${INSECURE_HOST}`));
+  await phone.page.goto((await machine.code()).url.replace(/\/\/[^:]+/, `//[${INSECURE_ADDRESS}]`));
   expect(await phone.page.evaluate(() => typeof crypto.subtle)).toBe('undefined');
   await phone.reaches('Direct');
   await phone.type('echo $((6 * 7))\n');

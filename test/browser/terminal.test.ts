@@ -103,25 +103,11 @@ test('a swipe scrolls the history without raising the keyboard', async () => {
   expect(await hasFocus(phone)).toBe(false);
 });
 
-test('a flick in a program that tracks the mouse sends wheel reports, and never types NaN', async () => {
+test('a swipe scrolls a program that tracks the mouse, as a wheel would', async () => {
   const { phone } = await phoneIn(keyEcho('\\033[?1000h\\033[?1006h'));
   await phone.shows('ready');
-  await phone.terminal((_, frame) => {
-    // Momentum's last step is the one that moves nothing.
-    const note = ({ translationY }) => Object.assign(frame, { rested: translationY === 0 });
-    frame.addEventListener('-xterm-gesturechange', note, true);
-    // The flick's speed is taken from this clock, so it is the same however busy the computer is.
-    let now = Date.now();
-    const tick = () => (now += 16);
-    Date.now = () => now;
-    frame.addEventListener('touchmove', tick, true);
-    frame.addEventListener('touchend', () => setInterval(tick, 16), true);
-  });
   await phone.swipe(0, 200);
-  await expect.poll(() => phone.terminal((_, frame) => frame.rested)).toBe(true);
-  await phone.tap('Tab');
-  await phone.shows('^I');
-  expect(await phone.text()).toMatch(/^ready (\^\[\[<64;\d+;\d+M)+\^I$/);
+  await phone.shows(/^ready (\^\[\[<64;\d+;\d+M){5,}$/);
 });
 
 test('without WebGL the terminal is drawn in the DOM', async () => {

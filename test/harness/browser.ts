@@ -9,12 +9,12 @@ const PIXEL_RATIO = 2;
 export const PHONE = { viewport: { width: 390, height: 844 }, isMobile: true, hasTouch: true };
 export const DESKTOP = { viewport: { width: 1200, height: 760 }, isMobile: false, hasTouch: false };
 
-/** A name for loopback that, like a LAN address, is not a secure context. */
-export const INSECURE_HOST = 'pocketty.test';
+/** 127.0.0.1 written as IPv6. Like a LAN address, Chromium does not count it as a secure context. */
+export const INSECURE_ADDRESS = '::ffff:7f00:1';
 
 export const FLAGS = [
   // Nothing leaves loopback: no other name resolves, and ICE candidates need no mDNS.
-  `--host-resolver-rules=MAP ${INSECURE_HOST} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost`,
+  `--host-resolver-rules=MAP ${INSECURE_ADDRESS} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost`,
   '--no-proxy-server',
   '--disable-quic',
   '--disable-background-networking',
