@@ -89,8 +89,10 @@ test('silencing the direct path while typing loses and doubles nothing, and it r
 test('closing the direct path while typing loses and doubles nothing, and a new one is made', async () => {
   const typist = await openTypist(await startMachine());
   const { page } = typist.phone;
-  const close = () => page.evaluate(() => taps.connections.at(-1).close());
-  await typeThroughCut(typist, close, () => page.waitForFunction(() => taps.connections.length > 1));
+  // Its successor is kept silent for a while, or Relayed could pass too quickly to be seen.
+  const close = () => page.evaluate(() => Object.assign(taps, { cut: true }).connections[0].close());
+  await typeThroughCut(typist, close, () => page.evaluate(() => delete taps.cut));
+  expect(await page.evaluate(() => taps.connections.length)).toBeGreaterThan(1);
 });
 
 describe('on a network of its own', () => {
