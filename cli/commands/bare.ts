@@ -49,7 +49,7 @@ const welcome = withDaemon(async (client, flags: RunFlags) => {
     status,
     `Waiting for a device. ${dim('Enter leaves pocketty running in the background.')} `,
   );
-  print(`pocketty keeps running. ${dim('`pocketty attach` joins in here; `pocketty stop` ends it.')}`);
+  print(`Still running. ${dim('Join in with `pocketty attach`; end it with `pocketty stop`.')}`);
 });
 
 /** Catches a slip before anything has been started for it. */

@@ -22,8 +22,8 @@ export async function buildParser(args: readonly string[]): Promise<Command> {
     (await named()).define(root.command(first));
   } else {
     (await import('./bare.ts')).define(root, args);
-    // After the name of a program, `--help` is that program's.
-    if (first === 'help' || first === '--help' || first === '-h') {
+    // Only help needs them all. After `--`, a command's name is a program's.
+    if (first === 'help' || (args.some((arg) => arg === '--help' || arg === '-h') && !args.includes('--'))) {
       for (const [name, load] of catalog) (await load()).define(root.command(name));
       root.helpCommand('help [command]', "show a command's help and examples");
     }

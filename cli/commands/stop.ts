@@ -43,9 +43,14 @@ async function askLeave({ sessions }: Client): Promise<void> {
 }
 
 /** Ctrl-C and Ctrl-D count as an empty answer. */
-function ask(question: string): Promise<string> {
-  const lines = createInterface({ input: process.stdin, output: process.stderr });
-  return new Promise<string>((resolve) => {
-    lines.on('close', () => resolve('')).question(question, (answer) => resolve(answer.trim()));
-  }).finally(() => lines.close());
+async function ask(question: string): Promise<string> {
+  const lines = createInterface({ input: process.stdin, output: process.stderr, prompt: question });
+  lines.prompt();
+  try {
+    for await (const line of lines) return line.trim();
+    process.stderr.write('\n');
+    return '';
+  } finally {
+    lines.close();
+  }
 }
