@@ -5,6 +5,7 @@ import type { Socket } from 'node:net';
 import { StringDecoder } from 'node:string_decoder';
 import { type IPty, spawn } from 'node-pty';
 import { systemClock, Timer } from '../../../protocol/clock.ts';
+import type { Dispose } from '../../../protocol/emitter.ts';
 import type { Size } from '../../../protocol/messages.ts';
 import { InputQueue } from './input-queue.ts';
 import type { Launch } from './program.ts';
@@ -13,6 +14,8 @@ import type { Launch } from './program.ts';
 const KILL_GRACE_MS = 2000;
 /** Far more than a kernel holds for a PTY. It stops a background writer from keeping us draining. */
 const MAX_DRAIN_BYTES = 1024 * 1024;
+/** How often to look for output from a program that closed its terminal: it may open /dev/tty again. */
+const REOPEN_POLL_MS = 50;
 
 export interface PtyListener {
   /** Whole characters; bytes that are not UTF-8 become U+FFFD. */
@@ -31,11 +34,11 @@ export class Pty {
   private readonly input: InputQueue;
   private readonly killTimer = new Timer(systemClock, () => this.signal('SIGKILL'));
   /** Once false, the descriptor's number may already belong to something else. */
-  private open = true;
   private running = true;
 
   constructor({ file, args, cwd, env }: Launch, size: Size, listener: PtyListener) {
     this.pty = spawn(file, args, { ...size, cwd, env, name: 'xterm-256color' });
+    let close: Dispose | undefined;
     if (process.platform === 'win32') {
       this.pty.onData((text) => listener.output(text));
       this.input = new InputQueue(systemClock, (bytes) => {
@@ -44,14 +47,15 @@ export class Pty {
       });
     } else {
       const unix = this.pty as UnixPty;
-      this.readToTheEnd(unix, listener);
+      close = this.readToTheEnd(unix, listener);
       // Not node-pty's own writer: that goes through the thread pool, and spins while the PTY is full.
       this.input = new InputQueue(systemClock, (bytes) => writeSome(unix.fd, bytes));
     }
     this.pty.onExit(({ exitCode, signal }) => {
-      this.shut();
       this.running = false;
+      this.input.clear();
       this.killTimer.stop();
+      close?.();
       listener.exit(signal ? 128 + signal : exitCode);
     });
   }
@@ -62,11 +66,11 @@ export class Pty {
 
   /** False if the program has left too much input unread to take this. */
   write(bytes: Uint8Array): boolean {
-    return !this.open || this.input.add(bytes);
+    return !this.running || this.input.add(bytes);
   }
 
   resize({ cols, rows }: Size): void {
-    if (this.open) this.pty.resize(cols, rows);
+    if (this.running) this.pty.resize(cols, rows);
   }
 
   /** Hangs up, as closing a window does, and kills the program if it stays. */
@@ -86,29 +90,37 @@ export class Pty {
     }
   }
 
-  private shut(): void {
-    this.open = false;
-    this.input.clear();
-  }
-
   /**
-   * The kernel may still hold output when the stream is destroyed: libuv takes a hang-up after a
-   * short read for the end, and node-pty gives up 200 ms after the exit. So read the rest first.
+   * The stream ends too soon: libuv takes a hang-up after a short read for the end, node-pty gives
+   * up 200 ms after the exit, and a program may close its terminal and run on. Closing our side then
+   * would lose output or hang up on the program. So it stays open until the returned function is called.
    */
-  private readToTheEnd({ fd, _socket: socket }: UnixPty, listener: PtyListener): void {
+  private readToTheEnd({ fd, _socket: socket }: UnixPty, listener: PtyListener): Dispose {
     const decoder = new StringDecoder('utf8');
     // node-pty sets IUTF8 only if it decodes too. Latin-1 gets the bytes back, for one decoder to see all.
     socket.setEncoding('latin1');
     socket.on('data', (text: string) => listener.output(decoder.write(Buffer.from(text, 'latin1'))));
+    const readRest = (): void => {
+      while (socket.readableLength > 0 && socket.read() !== null);
+      for (const bytes of drain(fd)) listener.output(decoder.write(bytes));
+    };
+    const poll = new Timer(systemClock, () => {
+      poll.restart(REOPEN_POLL_MS);
+      readRest();
+    });
     const destroy = socket.destroy.bind(socket);
-    socket.destroy = (error) => {
-      if (this.open) {
-        this.shut();
-        while (socket.readableLength > 0 && socket.read() !== null);
-        for (const bytes of drain(fd)) listener.output(decoder.write(bytes));
-        listener.output(decoder.end());
-      }
-      return destroy(error);
+    socket.destroy = () => {
+      if (!this.running) return socket;
+      poll.start(REOPEN_POLL_MS);
+      // node-pty reports the exit only after this.
+      socket.emit('close');
+      return socket;
+    };
+    return () => {
+      poll.stop();
+      readRest();
+      listener.output(decoder.end());
+      destroy();
     };
   }
 }
