@@ -33,7 +33,7 @@ export type SessionState = z.infer<typeof SessionState>;
 export const SessionInfo = z.object({
   id: z.string(),
   name: z.string(),
-  /** The program and its arguments. */
+  /** The program and its arguments. Past 1024 characters it is cut short, and ends in `…`. */
   command: z.array(z.string()),
   cwd: z.string(),
   pid: z.int(),

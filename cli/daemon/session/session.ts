@@ -5,7 +5,7 @@ import { systemClock, Timer } from '../../../protocol/clock.ts';
 import { Emitter } from '../../../protocol/emitter.ts';
 import { Failure } from '../../../protocol/failure.ts';
 import type { Params, SessionInfo, Size } from '../../../protocol/messages.ts';
-import { plainLine } from '../../../protocol/text.ts';
+import { cut, plainLine } from '../../../protocol/text.ts';
 import { Display } from './display.ts';
 import type { Launch } from './program.ts';
 import { Pty } from './pty.ts';
@@ -15,6 +15,8 @@ const DEFAULT_SIZE: Size = { cols: 80, rows: 24 };
 /** Agents animate their titles; every client hears of it this often at most. */
 const TITLE_INTERVAL_MS = 500;
 const MAX_TITLE_LENGTH = 200;
+/** A greeting lists every session's command, and must fit in one frame. */
+const MAX_COMMAND_LENGTH = 1024;
 
 /** A terminal sends these by itself, so they do not show that anyone is typing. */
 const FOCUS_REPORT = /^\x1b\[[IO]$/;
@@ -44,7 +46,7 @@ export class Session {
     launch: Launch,
     { size = DEFAULT_SIZE, sizing = 'viewer', colors }: Params<'session.create'>,
   ) {
-    this.command = launch.command;
+    this.command = abridge(launch.command);
     this.cwd = launch.cwd;
     this.display = new Display(size, (reply) => this.pty.write(toUtf8(reply)));
     if (colors) this.display.screen.setColors(colors);
@@ -128,4 +130,13 @@ export class Session {
     this.pty.resize(size);
     this.changed.emit();
   }
+}
+
+function abridge(command: string[]): string[] {
+  let room = MAX_COMMAND_LENGTH;
+  for (const [at, word] of command.entries()) {
+    if (word.length > room) return [...command.slice(0, at), `${cut(word, Math.max(0, room))}…`];
+    room -= word.length + 1;
+  }
+  return command;
 }
