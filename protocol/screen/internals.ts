@@ -26,6 +26,7 @@ export interface BufferLine {
   _data: Uint32Array;
   _combined: Record<number, string>;
   _extendedAttrs: Record<number, Extended | undefined>;
+  addCodepointToCell(x: number, codePoint: number, width: number): void;
   copyFrom(line: BufferLine, blank: true): void;
   clone(blank: true): BufferLine;
   resize(cols: number, fill: unknown): void;

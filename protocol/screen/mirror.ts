@@ -7,7 +7,7 @@ import { DEFAULT_HISTORY_LINES } from '../limits.ts';
 import type { Size } from '../messages.ts';
 import { Hyperlinks } from './hyperlinks.ts';
 import { COLOR_REQUEST, type ColorRequest, type Core, coreOf, type Xterm } from './internals.ts';
-import { printAlikeInAnyPieces, resizeSafely } from './repairs.ts';
+import { capCombiningMarks, printAlikeInAnyPieces, resizeSafely } from './repairs.ts';
 import { restoreHistory, restoreSnapshot } from './restore.ts';
 import type { HistoryPage, Snapshot } from './snapshot.ts';
 import { PALETTE } from './style.ts';
@@ -35,6 +35,7 @@ export class Mirror implements Sink {
     terminal.loadAddon(new Unicode11Addon());
     terminal.unicode.activeVersion = '11';
     printAlikeInAnyPieces(this.core);
+    capCombiningMarks(this.core);
     this.core._inputHandler.onColor((requests) => {
       for (const request of requests) this.recolor(request);
     });

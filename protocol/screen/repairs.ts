@@ -1,7 +1,7 @@
-/** Works around the places where two xterm.js terminals in the same state would come to differ. */
+/** Works around the places where two xterm.js terminals would come to differ, or one grow without bound. */
 
 import type { Size } from '../messages.ts';
-import { type Core, coreOf, type Xterm } from './internals.ts';
+import { type BufferLine, CONTENT, type Core, coreOf, type Xterm } from './internals.ts';
 
 /**
  * xterm.js mends a half-overwritten wide character only at the ends of each piece of text. In two
@@ -13,6 +13,22 @@ export function printAlikeInAnyPieces({ _inputHandler: handler, coreService }: C
     if (coreService.decPrivateModes.wraparound && !coreService.modes.insertMode)
       print(codePoints, start, end);
     else for (let at = start; at < end; at++) print(codePoints, at, at + 1);
+  };
+}
+
+/** In UTF-16 units. The longest emoji takes 15, and Unicode's stream-safe text has 30 marks at most. */
+const MAX_CELL_LENGTH = 32;
+const capped = new WeakSet<BufferLine>();
+
+/** xterm.js lets a cell take any number of combining marks, and the repeat sequence multiplies them. */
+export function capCombiningMarks({ _bufferService: { buffer } }: Core): void {
+  const lines: BufferLine = Object.getPrototypeOf(buffer.getBlankLine(undefined));
+  if (capped.has(lines)) return;
+  capped.add(lines);
+  const add = lines.addCodepointToCell;
+  lines.addCodepointToCell = function (x, codePoint, width) {
+    const combined = (this._data[3 * x] ?? 0) & CONTENT.combined;
+    if (!combined || (this._combined[x]?.length ?? 0) < MAX_CELL_LENGTH) add.call(this, x, codePoint, width);
   };
 }
 
