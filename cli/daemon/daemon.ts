@@ -58,7 +58,7 @@ export class Daemon {
   private async windDown(): Promise<void> {
     const reason = new Failure('stopped', 'pocketty was stopped on the computer.');
     await Promise.race([
-      Promise.all(this.sessions.running.map((session) => session.end())),
+      this.sessions.endAll(),
       new Promise((resolve) => setTimeout(resolve, STOP_TIMEOUT_MS).unref()),
     ]);
     this.broadcast.emit((to) => to.party.role !== 'local' && to.close(reason));

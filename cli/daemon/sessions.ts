@@ -24,6 +24,7 @@ export class Sessions {
   private readonly byId = new Map<string, Session>();
   /** In the order that they exited. */
   private readonly exited = new Set<Session>();
+  private ending = false;
 
   get all(): Session[] {
     return [...this.byId.values()];
@@ -41,6 +42,7 @@ export class Sessions {
   }
 
   create(request: Params<'session.create'>): Session {
+    if (this.ending) throw new Failure('stopped', 'pocketty is stopping. Try again in a moment.');
     if (this.running.length >= MAX_SESSIONS) {
       throw new Failure(
         'limit',
@@ -65,6 +67,12 @@ export class Sessions {
   async close(session: Session): Promise<void> {
     await session.end();
     this.dismiss(session);
+  }
+
+  /** Ends every program, and starts no more. */
+  async endAll(): Promise<void> {
+    this.ending = true;
+    await Promise.all(this.running.map((session) => session.end()));
   }
 
   /** True if output of `from` already shows in `to`, through terminals attached inside sessions. */
