@@ -59,7 +59,7 @@ export async function attachTerminal(
             notify: (notice) => screen?.notify(notice),
             detach: () => resolve({ ended: 'detach' }),
           })
-        : forwardPipe(client, view, fromStart),
+        : forwardPipe(client, view, fromStart, reject),
       client.statusChanged.on((status) => status.phase === 'closed' && reject(status.reason)),
       listen(process.stdout, 'resize', onResize),
       listen(process, 'exit', restore),

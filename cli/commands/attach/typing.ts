@@ -4,6 +4,7 @@ import { concat, fromUtf8 } from '../../../protocol/bytes.ts';
 import type { Client } from '../../../protocol/client/client.ts';
 import type { View } from '../../../protocol/client/view.ts';
 import type { Dispose } from '../../../protocol/emitter.ts';
+import { Failure, type FailureCode } from '../../../protocol/failure.ts';
 import { plainLine } from '../../../protocol/text.ts';
 import { Keys } from './keys.ts';
 import { enterRawMode } from './local-terminal.ts';
@@ -55,8 +56,16 @@ export function forwardKeys(client: Client, view: View, keyboard: Keyboard): Dis
   };
 }
 
-/** From a pipe or a file, no faster than the daemon takes it. `passEnd` gives the program its end too. */
-export function forwardPipe(client: Client, view: View, passEnd: boolean): Dispose {
+/**
+ * From a pipe or a file, no faster than the daemon takes it. `passEnd` gives the program its end too.
+ * Nobody is there to type lost input again, so that is a failure.
+ */
+export function forwardPipe(
+  client: Client,
+  view: View,
+  passEnd: boolean,
+  fail: (reason: Failure) => void,
+): Dispose {
   const { stdin } = process;
   let lastByte: number | undefined;
   stdin.on('data', (bytes: Buffer) => {
@@ -70,9 +79,15 @@ export function forwardPipe(client: Client, view: View, passEnd: boolean): Dispo
     // In the middle of a line, the first one only ends that line.
     view.input(lastByte === 0x0a ? END_OF_INPUT : END_OF_INPUT.repeat(2));
   });
-  const stop = client.outbox.applied.on(() => client.outbox.empty && stdin.resume());
+  const lost = (code: FailureCode, cause: string): void =>
+    fail(new Failure(code, `${cause} Not all of the input was delivered; the session is still running.`));
+  const disposers = [
+    client.outbox.applied.on(() => client.outbox.empty && stdin.resume()),
+    client.outbox.held.on(() => lost('offline', 'The connection was down for too long.')),
+    client.on('input.refused', ({ code, message }) => code === 'limit' && lost(code, plainLine(message))),
+  ];
   return () => {
-    stop();
+    for (const dispose of disposers) dispose();
     stdin.destroy();
   };
 }
