@@ -124,6 +124,7 @@ export interface Core {
     };
     kittyKeyboard: Keyboard;
   };
+  unicodeService: { wcwidth(codePoint: number): number };
   mouseStateService: { activeProtocol: Modes['mouse']; activeEncoding: Modes['mouseEncoding'] };
   optionsService: {
     options: { scrollback: number; convertEol: boolean };

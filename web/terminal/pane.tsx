@@ -40,7 +40,7 @@ export function Pane({ machine, session, surface }: PaneProps) {
     loadSurface().then(
       ({ Surface }) => {
         if (!wanted || !frame.current) return;
-        surface.value = new Surface(frame.current, machine.client, session.id);
+        surface.value = new Surface(frame.current, machine, session.id);
         if (startedHere.delete(session.id)) surface.value.fit();
         // On a phone, the keyboard waits for a tap: it would hide half of what one came to read.
         if (!hasTouch) surface.value.keyboard.focus();

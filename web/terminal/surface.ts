@@ -3,16 +3,17 @@
 import '@xterm/xterm/css/xterm.css';
 import { signal } from '@preact/signals';
 import { Terminal } from '@xterm/xterm';
-import type { Client } from '../../protocol/client/client.ts';
 import type { View } from '../../protocol/client/view.ts';
 import { systemClock, Timer } from '../../protocol/clock.ts';
 import type { Dispose } from '../../protocol/emitter.ts';
 import type { Size } from '../../protocol/messages.ts';
 import { Mirror, terminalOptions } from '../../protocol/screen/mirror.ts';
+import type { Machine } from '../state/machine.ts';
 import { sameSize } from './geometry.ts';
 import { Keyboard } from './keyboard.ts';
 import { colorsOf, palette } from './palette.ts';
 import { Panner } from './panner.ts';
+import { Prediction } from './prediction/prediction.ts';
 import { accelerate } from './renderer.ts';
 import { FONT_PX, Sizer } from './sizer.ts';
 
@@ -31,6 +32,7 @@ export class Surface {
   private readonly terminal: Terminal;
   private readonly sizer: Sizer;
   private readonly panner: Panner;
+  private readonly prediction: Prediction;
   private readonly view: View;
   private readonly settling = new Timer(systemClock, () => this.measure());
   private readonly stops: Dispose[] = [];
@@ -38,7 +40,7 @@ export class Surface {
 
   constructor(
     frame: HTMLElement,
-    private readonly client: Client,
+    private readonly machine: Machine,
     session: string,
   ) {
     const terminal = new Terminal({
@@ -60,8 +62,10 @@ export class Surface {
     this.panner = new Panner(terminal, frame);
     this.keyboard = new Keyboard(terminal, (data) => this.send(data));
     this.wish = this.sizer.measure();
-    this.view = client.attach(session, {
-      sink: new Mirror(terminal),
+    const mirror = new Mirror(terminal);
+    this.prediction = new Prediction(terminal, mirror, machine);
+    this.view = machine.client.attach(session, {
+      sink: mirror,
       size: this.wish,
       colors: colorsOf(palette.value),
     });
@@ -93,14 +97,15 @@ export class Surface {
     this.settling.stop();
     this.view.close();
     this.panner.dispose();
+    this.prediction.dispose();
     for (const stop of this.stops) stop();
     this.terminal.dispose();
   }
 
   private send(data: string | Uint8Array): void {
     const report = typeof data !== 'string' || REPORT.test(data);
-    if (report && this.client.status.phase !== 'online') return;
-    this.view.input(data);
+    if (report && this.machine.client.status.phase !== 'online') return;
+    this.prediction.typed(data, this.view.input(data));
     if (!report) this.panner.follow();
   }
 

@@ -1,0 +1,103 @@
+/** The row being edited, and what a line editor would make of it for each key. */
+
+/** An index into the terminal's palette, a CSS colour, or the default. */
+export type Color = number | string | undefined;
+
+export interface Cell {
+  /** A space if the cell is empty, and nothing if it is the second half of a wide character. */
+  text: string;
+  /** Dim or grey, as suggestions and placeholders are. */
+  faint: boolean;
+  foreground: Color;
+  background: Color;
+}
+
+export interface Line {
+  /** Counted from the top of the history. */
+  row: number;
+  /** The column of the cursor, whether the terminal or the program draws it. */
+  caret: number;
+  cells: readonly Cell[];
+  /** A row of its own on the normal screen, which is where the kernel echoes what is typed ahead. */
+  fresh: boolean;
+}
+
+export type Edit = { kind: 'insert'; text: string; width: number } | { kind: 'backspace' | 'left' | 'right' };
+
+/** This many blanks part the text from whatever else is on the row, such as a right prompt. */
+const GAP_CELLS = 3;
+const BORDER = /[\u2500-\u259f]/;
+
+export const textBefore = ({ cells, caret }: Line, column = caret): string =>
+  cells
+    .slice(0, column)
+    .map((cell) => cell.text)
+    .join('');
+
+/** What follows the caret is the program's to decorate, and a box may move as output arrives above it. */
+export function alike(a: Line, b: Line): boolean {
+  const text = textBefore(a);
+  return a.caret === b.caret && text === textBefore(b) && (a.row === b.row || text.trim() !== '');
+}
+
+/** Undefined if there is no telling, as at either end of the row. */
+export function edited(line: Line, edit: Edit): Line | undefined {
+  const { cells, caret } = line;
+  if (edit.kind === 'insert') return inserted(line, edit.text, edit.width);
+  if (edit.kind === 'right') {
+    return caret < endOf(line, false) ? { ...line, caret: caret + widthAt(cells, caret) } : undefined;
+  }
+  const width = cells[caret - 1]?.text === '' ? 2 : 1;
+  const erased = cells[caret - width];
+  if (!erased) return undefined;
+  if (edit.kind === 'left') return { ...line, caret: caret - width };
+  const rest = withoutHint(line);
+  rest.splice(endOf(line, false), 0, ...Array<Cell>(width).fill(blank(erased)));
+  rest.splice(caret - width, width);
+  return { ...line, cells: rest, caret: caret - width };
+}
+
+export const widthAt = (cells: readonly Cell[], column: number): number =>
+  cells[column + 1]?.text === '' ? 2 : 1;
+
+function inserted(line: Line, text: string, width: number): Line | undefined {
+  const { caret } = line;
+  const [before, under] = [line.cells[caret - 1], line.cells[caret]];
+  if (!under) return undefined;
+  const foreground = before?.text === ' ' || before?.faint ? undefined : before?.foreground;
+  const typed = [text, ''].slice(0, width).map((part) => ({ ...blank(under), foreground, text: part }));
+  if (under.faint && under.text === text) {
+    return { ...line, cells: line.cells.toSpliced(caret, width, ...typed), caret: caret + width };
+  }
+  const cells = withoutHint(line);
+  const end = endOf(line, false);
+  // The caret needs a cell too. With less room the program wraps, each in its own way.
+  for (let at = end; at <= end + width; at++) if (cells[at]?.text !== ' ') return undefined;
+  cells.splice(end, width);
+  cells.splice(caret, 0, ...typed);
+  return { ...line, cells, caret: caret + width };
+}
+
+/** Where the run of faint, or of solid, text from the caret ends. */
+function endOf({ cells, caret }: Line, faint: boolean): number {
+  let end = caret;
+  for (let at = caret; at < end + GAP_CELLS; at++) {
+    const cell = cells[at];
+    if (cell?.text === ' ') continue;
+    if (!cell || cell.faint !== faint || BORDER.test(cell.text)) break;
+    end = at + 1;
+  }
+  return end;
+}
+
+function withoutHint(line: Line): Cell[] {
+  const end = endOf(line, true);
+  return line.cells.map((cell, at) => (at >= line.caret && at < end ? blank(cell) : cell));
+}
+
+const blank = ({ background }: Cell): Cell => ({
+  text: ' ',
+  faint: false,
+  foreground: undefined,
+  background,
+});

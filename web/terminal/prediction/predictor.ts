@@ -1,0 +1,192 @@
+/** Guesses the echo of keys in flight, and shows it only while the program is known to echo them. */
+
+import { type Clock, Timer } from '../../../protocol/clock.ts';
+import { Emitter } from '../../../protocol/emitter.ts';
+import { type Echo, findEcho, type Key, replay } from './echo.ts';
+import { editOf, INERT } from './keys.ts';
+import { alike, type Line, textBefore } from './line.ts';
+
+/** Guesses show from the first round trip up, until it falls to the second. The gap stops flapping. */
+export const SLOW_RTT_MS = 60;
+export const FAST_RTT_MS = 40;
+/** How long after the daemon's acknowledgement a busy program may still echo a key, or finish a redraw. */
+export const LATE_ECHO_MS = 250;
+/** More keys in flight than this is a stalled link, and matching them would take too long. */
+const MOST_KEYS = 64;
+/** Longer than any row that is typed ahead. */
+const REMEMBERED_CHARACTERS = 512;
+
+export interface Screen {
+  /** Undefined if no cursor is to be seen. */
+  line(): Line | undefined;
+  /** The program has said that its screen is half drawn. */
+  redrawing(): boolean;
+  widthOf(codePoint: number): number;
+}
+
+export interface Guess {
+  actual: Line;
+  predicted: Line;
+}
+
+export class Predictor {
+  /** `guess` may be different now. */
+  readonly changed = new Emitter();
+
+  private slow = false;
+  /** Typed, and not yet seen on the screen. */
+  private keys: Key[] = [];
+  private lastSeq = 0;
+  private appliedSeq = 0;
+  private epoch = 0;
+  /** The input that began this epoch. An echo from before it was applied says nothing of this one. */
+  private epochSeq = 0;
+  /** The characters typed in this epoch. */
+  private typedText = '';
+  /** The epoch whose keys may show. */
+  private trusted: number | undefined;
+  /** Enter was pressed ahead of the echo, so whatever still appears on this line is from before it. */
+  private submitted = false;
+  /** The last line that made sense, to which `keys` apply. */
+  private anchor: Line | undefined;
+  /** The line as it is now. It differs from the anchor in mid-redraw, or when something else happened. */
+  private current: Line | undefined;
+  /** What stands left of the first column known to be editable. */
+  private prompt: { text: string; columns: number } | undefined;
+  private readonly overdue: Timer;
+  private readonly astray: Timer;
+
+  constructor(
+    private readonly screen: Screen,
+    private readonly clock: Clock,
+  ) {
+    this.overdue = new Timer(clock, () => this.expire());
+    this.astray = new Timer(clock, () => this.moveOn(this.current));
+  }
+
+  get guess(): Guess | undefined {
+    const { anchor: actual, keys, prompt } = this;
+    if (!this.slow || !actual || actual !== this.current || keys[0]?.epoch !== this.trusted) return undefined;
+    let predicted: Line | undefined;
+    for (const [, line] of replay(actual, keys)) {
+      if (line.caret < (prompt?.columns ?? actual.caret)) break;
+      predicted = line;
+    }
+    return predicted && { actual, predicted };
+  }
+
+  measured(rttMs: number | undefined): void {
+    if (rttMs === undefined) return;
+    this.slow = this.slow ? rttMs > FAST_RTT_MS : rttMs >= SLOW_RTT_MS;
+    this.changed.emit();
+  }
+
+  typed(data: string | Uint8Array, seq: number): void {
+    // A gap is input that went by another way, and may have been anything.
+    if (seq !== this.lastSeq + 1) this.newEpoch(seq - 1);
+    this.lastSeq = seq;
+    const text = typeof data === 'string' ? data : '';
+    if (INERT.test(text)) return;
+    if (this.idle) this.moveOn(this.screen.line());
+    const edit = editOf(text, this.screen.widthOf);
+    if (!edit || this.keys.length >= MOST_KEYS) {
+      this.submitted ||= /[\r\n]/.test(text) && this.keys.length > 0;
+      this.newEpoch(seq);
+      return;
+    }
+    if (edit.kind === 'insert') this.typedText = (this.typedText + text).slice(-REMEMBERED_CHARACTERS);
+    if (edit.kind === 'backspace') this.typedText = this.typedText.replace(/.$/u, '');
+    this.keys.push({ seq, edit, epoch: this.epoch });
+    this.changed.emit();
+  }
+
+  /** The daemon has applied all input up to `seq`, and sent what the program echoed promptly. */
+  applied(seq: number): void {
+    this.appliedSeq = seq;
+    for (const key of this.keys) if (key.seq <= seq) key.dueAt ??= this.clock.now() + LATE_ECHO_MS;
+    this.expire();
+  }
+
+  screenChanged(): void {
+    if (this.idle || this.screen.redrawing()) return;
+    const previous = this.current;
+    const line = this.screen.line();
+    this.current = line;
+    const understood = line && (this.follow(this.anchor, line) || this.follow(previous, line));
+    if (!understood) this.astray.start(LATE_ECHO_MS);
+    this.changed.emit();
+  }
+
+  /** Forgets everything, as when the link changes and input is numbered anew. */
+  reset(): void {
+    this.overdue.stop();
+    this.keys = [];
+    this.appliedSeq = 0;
+    this.lastSeq = 0;
+    this.newEpoch(0);
+    this.moveOn(undefined);
+  }
+
+  /** With nothing to check, output costs nothing. */
+  private get idle(): boolean {
+    return this.keys.length === 0 && this.trusted !== this.epoch;
+  }
+
+  private newEpoch(seq: number): void {
+    this.epoch++;
+    this.epochSeq = seq;
+    this.typedText = '';
+  }
+
+  /** Whether `to` is what the keys in flight, or none of them, make of `from`. */
+  private follow(from: Line | undefined, to: Line): boolean {
+    if (!from) return false;
+    const unchanged = alike(from, to);
+    const echo = unchanged ? undefined : findEcho(from, to, this.keys);
+    if (!echo && !(unchanged && from === this.anchor)) return false;
+    if (from !== this.anchor) this.moveOn(to);
+    this.astray.stop();
+    this.anchor = to;
+    if (echo) this.accept(echo, to);
+    return true;
+  }
+
+  private accept({ skipped, last, leftmost, proof }: Echo, line: Line): void {
+    this.keys = this.keys.filter((key) => key.seq > last.seq);
+    if (skipped > 0) this.trusted = undefined;
+    const timely = last.epoch === this.epoch && this.appliedSeq >= this.epochSeq && !this.submitted;
+    // With no prompt before it, this is the kernel's echo, which stops when a program asks for a password.
+    const typedAhead = line.fresh && this.typedText.includes(textBefore(line));
+    if (proof && timely && !typedAhead) this.trusted = this.epoch;
+    if (this.trusted === last.epoch && leftmost < (this.prompt?.columns ?? Infinity)) {
+      this.prompt = { text: textBefore(line, leftmost), columns: leftmost };
+    }
+  }
+
+  /** Starts afresh from a line that no key accounts for. */
+  private moveOn(line: Line | undefined): void {
+    const { anchor, prompt } = this;
+    const samePrompt = line && line.row === anchor?.row && textBefore(line, prompt?.columns) === prompt?.text;
+    if (!samePrompt) this.prompt = undefined;
+    if (!line || !anchor || !alike(line, anchor)) this.submitted = false;
+    this.astray.stop();
+    this.trusted = undefined;
+    this.anchor = line;
+    this.current = line;
+    this.changed.emit();
+  }
+
+  private expire(): void {
+    const now = this.clock.now();
+    const acknowledged = this.keys.filter((key) => key.dueAt !== undefined);
+    // Keys that cancel out, like a letter and a backspace, may never show.
+    const undone = this.anchor && findEcho(this.anchor, this.anchor, acknowledged);
+    if (undone?.skipped === 0) this.keys = this.keys.filter((key) => key.seq > undone.last.seq);
+    const waiting = this.keys.filter((key) => (key.dueAt ?? Infinity) > now);
+    if (waiting.length < this.keys.length) this.trusted = undefined;
+    this.keys = waiting;
+    const dueAt = waiting[0]?.dueAt;
+    if (dueAt !== undefined) this.overdue.restart(dueAt - now);
+    this.changed.emit();
+  }
+}
