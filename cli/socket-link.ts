@@ -83,8 +83,12 @@ export class SocketLink extends BaseLink {
 export function dialDaemon(): Promise<SocketLink> {
   return new Promise((resolve, reject) => {
     const socket = connect(socketPath());
-    const fail = (): void =>
-      reject(new Failure('offline', 'pocketty is not running. Start it with `pocketty start`.'));
+    const fail = ({ code, message }: NodeJS.ErrnoException): void =>
+      reject(
+        code === 'ENOENT' || code === 'ECONNREFUSED'
+          ? new Failure('offline', 'pocketty is not running. Start it with `pocketty start`.')
+          : new Failure('internal', `Cannot reach the daemon: ${message}.`),
+      );
     socket.once('error', fail);
     socket.once('connect', () => {
       socket.off('error', fail);

@@ -11,6 +11,9 @@ const START_TIMEOUT_MS = 60_000;
 /** How long a gateway has to say goodbye to its viewers before it is killed. */
 const STOP_GRACE_MS = 3000;
 
+/** V8 would grow its young generation to 32 MB under any load, and keep it. */
+const SMALL_HEAP = '--max-semi-space-size=2';
+
 export type Address = Extract<FromGateway, { type: 'ready' }>;
 
 export class GatewayProcess {
@@ -26,7 +29,7 @@ export class GatewayProcess {
 
   constructor(reach: Reach | undefined, listener: (message: FromGateway) => void) {
     const child = fork(builtPath('gateway.js'), {
-      execArgv: [],
+      execArgv: [SMALL_HEAP],
       stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
     });
     this.child = child;

@@ -3,6 +3,7 @@
 import { readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { createServer, type Server } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { Failure } from '../../protocol/failure.ts';
 import { socketPath } from '../home.ts';
 import { dialDaemon } from '../socket-link.ts';
 
@@ -19,15 +20,23 @@ export async function claimSocket(): Promise<Server | undefined> {
   const lock = `${path}.lock`;
   await acquire(lock);
   try {
-    const other = await dialDaemon().catch(() => undefined);
-    other?.close();
-    if (other) return undefined;
+    if (await isListening()) return undefined;
     rmSync(path, { force: true });
     return await listen(path);
   } finally {
     rmSync(lock, { force: true });
   }
 }
+
+/** A daemon that is too busy to accept is still alive. */
+const isListening = (): Promise<boolean> =>
+  dialDaemon().then(
+    (link) => {
+      link.close();
+      return true;
+    },
+    (thrown: unknown) => Failure.from(thrown).code !== 'offline',
+  );
 
 function listen(path: string): Promise<Server | undefined> {
   return new Promise((resolve, reject) => {

@@ -24,6 +24,8 @@ import {
 import { BACKGROUND } from './style.ts';
 
 const EMPTY_CELL = 1 << CONTENT.widthShift;
+/** Further links in one snapshot or page are left out, so that it always fits in a frame. */
+const MAX_LINK_TEXT_LENGTH = 512 * 1024;
 
 export function captureSnapshot({ core, links, palette, terminal }: Mirror): Snapshot {
   const { cols, rows } = terminal;
@@ -145,6 +147,7 @@ function captureRuns(line: BufferLine, styles: Styles): Run[] {
 class Styles {
   readonly all: Style[] = [];
   private readonly indexes = new Map<string, number>();
+  private linkText = 0;
   private last: { fg: number; bg: number; extended: Extended | undefined; index: number } | undefined;
 
   constructor(private readonly links: Hyperlinks) {}
@@ -153,11 +156,13 @@ class Styles {
     const { last } = this;
     if (last?.fg === fg && last.bg === bg && last.extended === extended) return last.index;
     const style: Style = [fg >>> 0, bg >>> 0, (extended?._ext ?? 0) >>> 0];
-    const link = extended && this.links.get(extended._urlId);
+    const link =
+      extended && this.linkText < MAX_LINK_TEXT_LENGTH ? this.links.get(extended._urlId) : undefined;
     if (link) style.push(link.uri);
     if (link?.id) style.push(link.id);
     const key = style.join('\n');
     const index = this.indexes.get(key) ?? this.all.push(style) - 1;
+    if (link && !this.indexes.has(key)) this.linkText += key.length;
     this.indexes.set(key, index);
     this.last = { fg, bg, extended, index };
     return index;

@@ -104,6 +104,7 @@ export interface Core {
     _windowTitleStack: string[];
     _parser: { precedingJoinState: number };
   };
+  unicodeService: { charProperties(codePoint: number, preceding: number): number };
   _onWriteParsed: Signal<undefined>;
   coreService: {
     isCursorHidden: boolean;

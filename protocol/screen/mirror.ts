@@ -1,6 +1,5 @@
 /** Keeps an xterm.js terminal identical to a session's screen. The daemon's own screen is one too. */
 
-import { Unicode11Addon } from '@xterm/addon-unicode11';
 import type { Sink } from '../client/view.ts';
 import { Emitter } from '../emitter.ts';
 import { DEFAULT_HISTORY_LINES } from '../limits.ts';
@@ -11,6 +10,7 @@ import { capCombiningMarks, printAlikeInAnyPieces, resizeSafely } from './repair
 import { restoreHistory, restoreSnapshot } from './restore.ts';
 import type { HistoryPage, Snapshot } from './snapshot.ts';
 import { PALETTE } from './style.ts';
+import { useSharedWidths } from './widths.ts';
 
 /** Every terminal under a mirror needs these, or the same bytes would give different screens. */
 export const terminalOptions = {
@@ -32,8 +32,7 @@ export class Mirror implements Sink {
   constructor(readonly terminal: Xterm) {
     this.core = coreOf(terminal);
     this.links = new Hyperlinks(this.core);
-    terminal.loadAddon(new Unicode11Addon());
-    terminal.unicode.activeVersion = '11';
+    useSharedWidths(terminal);
     printAlikeInAnyPieces(this.core);
     capCombiningMarks(this.core);
     this.core._inputHandler.onColor((requests) => {

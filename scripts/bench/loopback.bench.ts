@@ -54,9 +54,7 @@ test('echo', async () => {
     'bare pipe': echo(
       await barePipe(({ terminal, mirror }, bytes) => terminal.write(bytes, () => mirror.changed.emit())),
     ),
-    "bare pipe, with pocketty's synchronous parsing": echo(
-      await barePipe(({ mirror }, bytes) => mirror.output(bytes)),
-    ),
+    'bare pipe, parsed with no timer': echo(await barePipe(({ mirror }, bytes) => mirror.output(bytes))),
     'pocketty, local socket': echo(await viewerOf(machine, machine.client, ECHO)),
     'pocketty, relayed': echo(await viewerOf(machine, relayed, ECHO)),
     'pocketty, direct': echo(await viewerOf(machine, direct, ECHO)),

@@ -1,7 +1,9 @@
 /** The methods about the daemon itself, and those that it leaves to the gateway. */
 
+import { existsSync } from 'node:fs';
 import type { Method, Params, Result } from '../../../protocol/messages.ts';
 import type { GatewayMethod } from '../../gateway-ipc.ts';
+import { homeFile } from '../../home.ts';
 import type { Context, Handlers } from './handlers.ts';
 
 const byGateway =
@@ -23,6 +25,8 @@ export const machineHandlers: Handlers<Extract<Method, `daemon.${string}`> | Gat
   },
 
   'pairing.create': byGateway('pairing.create'),
-  'device.list': byGateway('device.list'),
+  // Asking on a first run must not be what opens a port.
+  'device.list': (params, context) =>
+    existsSync(homeFile('devices.json')) ? byGateway('device.list')(params, context) : { devices: [] },
   'device.revoke': byGateway('device.revoke'),
 };

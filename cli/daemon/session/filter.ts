@@ -11,7 +11,7 @@ export const MAX_STRING_LENGTH = 1024 * 1024;
 const NOTABLE = /\x1b(?!\[[\d;:]{0,128}[mHJKA-G])|[\x05\x07\x80-\x9f]/g;
 const CONTROL_CHARACTER = /[\x00-\x1f\x7f-\x9f]/g;
 /** A synchronized update ends here, which is the moment that a waiting snapshot needs. */
-const SYNC_END = /\b2026\b.*l$/;
+const SYNC_END = /[?;]2026(;.*)?l$/;
 
 export interface FilterListener {
   /** Ends between whole sequences. */

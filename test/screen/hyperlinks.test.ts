@@ -1,0 +1,18 @@
+import { expect, test } from 'vitest';
+import { createHeadless } from '../../cli/headless.ts';
+import { captureSnapshot } from '../../protocol/screen/capture.ts';
+
+const link = (uri, text) => `\x1b]8;;${uri}\x1b\\${text}\x1b]8;;\x1b\\`;
+
+test('links that have scrolled away are forgotten, so new ones keep working', () => {
+  const { mirror } = createHeadless({ cols: 20, rows: 2 }, 10);
+  for (let n = 0; n < 30_000; n++) mirror.output(`\r\n${link(`https://x.test/${n}`, 'link')}`);
+  expect(captureSnapshot(mirror).styles.map((style) => style[3])).toContain('https://x.test/29999');
+  expect(mirror.links.get(1)).toBeUndefined();
+});
+
+test('a screen full of long links still makes a small snapshot', () => {
+  const { mirror } = createHeadless({ cols: 100, rows: 50 });
+  for (let n = 0; n < 5000; n++) mirror.output(link(`https://x.test/${n}/${'a'.repeat(2000)}`, 'x'));
+  expect(JSON.stringify(captureSnapshot(mirror)).length).toBeLessThan(1024 * 1024);
+});
