@@ -104,7 +104,10 @@ export interface Core {
     _windowTitleStack: string[];
     _parser: { precedingJoinState: number };
   };
-  unicodeService: { charProperties(codePoint: number, preceding: number): number };
+  unicodeService: {
+    wcwidth(codePoint: number): number;
+    charProperties(codePoint: number, preceding: number): number;
+  };
   _onWriteParsed: Signal<undefined>;
   coreService: {
     isCursorHidden: boolean;
@@ -125,7 +128,6 @@ export interface Core {
     };
     kittyKeyboard: Keyboard;
   };
-  unicodeService: { wcwidth(codePoint: number): number };
   mouseStateService: { activeProtocol: Modes['mouse']; activeEncoding: Modes['mouseEncoding'] };
   optionsService: {
     options: { scrollback: number; convertEol: boolean };
