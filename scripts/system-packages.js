@@ -6,11 +6,13 @@ import { giveUp, say, step } from './project.js';
 /** By Debian's name for the package: how to tell that it is here, and Homebrew's name if that differs. */
 const PACKAGES = {
   chromium: { find: findBrowser, brew: 'google-chrome' },
+  fish: {},
   git: {},
   htop: {},
   less: {},
   tmux: {},
   vim: {},
+  zsh: {},
 };
 
 const findMissing = () => Object.keys(PACKAGES).filter((name) => !(PACKAGES[name].find ?? findOnPath)(name));

@@ -12,15 +12,26 @@ import { WebSocketLink } from '../../protocol/websocket-link.ts';
  * - `requests` has each URL with its headers, and `messages` each WebSocket message as
  *   `{ bytes, to, socket }`, where `to` is 'machine' or 'viewer' and `socket` counts from 0.
  * - Set `tamper` to a function from such a message to the list of messages to pass on in its place.
+ * - Each message takes `delayMs` to cross. `hold()` keeps back those for the viewer, and returns the release.
  * - `sockets` has `{ open, cut() }` for each WebSocket so far.
  */
-export async function startProxy(target) {
+export async function startProxy(target, { delayMs = 0 } = {}) {
+  let held: (() => void)[] | undefined;
+  const cross = (arrive) => (delayMs > 0 ? setTimeout(arrive, delayMs) : arrive());
   const proxy = {
     url: '',
     requests: [],
     messages: [],
     sockets: [],
     tamper: undefined,
+    hold() {
+      const sends = [];
+      held = sends;
+      return () => {
+        held = undefined;
+        for (const send of sends) send();
+      };
+    },
     /** The same link, through this proxy. */
     rewrite: (link) => link.replace(target, proxy.url),
     /** Every byte that came from a viewer or went over a WebSocket. */
@@ -54,9 +65,13 @@ export async function startProxy(target) {
       message(bytes) {
         const message = { bytes: Buffer.from(bytes), to, socket };
         proxy.messages.push(message);
-        for (const each of proxy.tamper?.(message) ?? [bytes]) ends[to].send(each);
+        const passed = proxy.tamper?.(message) ?? [message.bytes];
+        const send = () => {
+          for (const each of passed) ends[to].send(each);
+        };
+        cross(() => (held && to === 'viewer' ? held.push(send) : send()));
       },
-      closed: cut,
+      closed: () => cross(cut),
     });
     ends.viewer.listen(passTo('machine'));
     ends.machine.listen(passTo('viewer'));

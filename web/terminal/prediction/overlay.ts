@@ -47,20 +47,20 @@ export class Overlay {
     if (!cell?.text) return undefined;
     const span = widthAt(predicted.cells, x);
     const differs = cell.text !== was?.text || cell.faint !== was.faint;
-    if (!differs && x !== predicted.caret && x !== actual.caret) return undefined;
+    // A typed space changes nothing, but is a glyph like any other.
+    const passed = x >= actual.caret && x < predicted.caret;
+    if (!differs && !passed && x !== predicted.caret && x !== actual.caret) return undefined;
 
     const { colors } = (this.terminal as Themed)._core._themeService;
     const css = (color: Color) => (typeof color === 'number' ? colors.ansi[color]?.css : color);
     const cover = document.createElement('span');
     cover.textContent = cell.text;
-    cover.classList.toggle('predicted', differs && cell.text !== ' ');
+    cover.classList.toggle('predicted', cell.text === ' ' ? passed : differs);
     cover.style.setProperty('--column', `${x}`);
     cover.style.setProperty('--span', `${span}`);
     cover.style.color = css(cell.foreground) ?? colors.foreground.css;
     cover.style.background = css(cell.background) ?? colors.background.css;
     if (x === predicted.caret) this.drawCursor(cover, colors);
-    // A typed space has no ink, but is a glyph like any other.
-    else if (x >= actual.caret && x < predicted.caret) cover.classList.add('predicted');
     return cover;
   }
 
