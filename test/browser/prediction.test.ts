@@ -83,4 +83,6 @@ test.each([true, false])('a guess lies on its cell when scaled and panned (WebGL
   expect((glyph.x - screen.x) / width).toBeCloseTo(125, 1);
   expect((glyph.y - screen.y) / height).toBeCloseTo(1, 1);
   expect(glyph.width / width).toBeCloseTo(2, 1);
+  const frame = await phone.frame.boundingBox();
+  expect(glyph.x + glyph.width).toBeLessThan(frame.x + frame.width);
 });

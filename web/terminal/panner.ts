@@ -26,6 +26,7 @@ export class Panner {
   constructor(
     private readonly terminal: Terminal,
     private readonly frame: HTMLElement,
+    private readonly predictedColumn: () => number | undefined,
   ) {
     // xterm.js cancels every touch, so the browser neither scrolls the frame nor turns a tap into a click.
     this.stops = [
@@ -50,7 +51,8 @@ export class Panner {
     const [box, cell] = [boxOf(frame), cellOf(terminal)];
     const { showCursor } = terminal.modes;
     frame.scrollTop = panDown(box, cell, this.lastUsedRow(), showCursor ? cursorY : undefined);
-    if (showCursor) frame.scrollLeft = panAcross(box, cell, cursorX);
+    const column = this.predictedColumn() ?? (showCursor ? cursorX : undefined);
+    if (column !== undefined) frame.scrollLeft = panAcross(box, cell, column);
   }
 
   dispose(): void {

@@ -59,7 +59,7 @@ export class Surface {
     this.stops.push(accelerate(terminal, frame, () => this.settling.restart(SETTLE_MS)));
 
     this.sizer = new Sizer(terminal, frame);
-    this.panner = new Panner(terminal, frame);
+    this.panner = new Panner(terminal, frame, () => this.prediction.column);
     this.keyboard = new Keyboard(terminal, (data) => this.send(data));
     this.wish = this.sizer.measure();
     const mirror = new Mirror(terminal);

@@ -31,6 +31,11 @@ export class Prediction {
     ];
   }
 
+  /** Where the predicted cursor is, if one is on show. */
+  get column(): number | undefined {
+    return this.predictor.guess?.predicted.caret;
+  }
+
   typed(data: string | Uint8Array, seq: number): void {
     this.predictor.typed(data, seq);
   }
