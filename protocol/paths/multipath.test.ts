@@ -3,6 +3,8 @@ import { FakeClock } from '../../test/harness/clock.ts';
 import { seededRandom, simulate, simulateDirect } from '../../test/harness/simulated-paths.ts';
 import { fromUtf8, toUtf8 } from '../bytes.ts';
 import { Failure } from '../failure.ts';
+import { decodePacket } from './packets.ts';
+import { ACK_DELAY_MS } from './path.ts';
 
 const say = (end, text) => end.link.send(toUtf8(text));
 const heard = (end) => end.frames.map(fromUtf8);
@@ -20,6 +22,17 @@ describe('choosing a path', () => {
     expect(viewer.link.path).toEqual({ kind: 'direct', rttMs: 100 });
     expect(machine.link.path).toEqual({ kind: 'direct', rttMs: 100 });
     expect(peers[0].ice).toEqual({ servers: [], loopbackOnly: true });
+  });
+
+  test('a lost keystroke does not wait for a TCP timeout: one small packet follows it, and no more', () => {
+    const { clock, relayed, viewer } = simulate({ viewer: { createPeer: undefined } });
+    clock.advance(3000);
+    relayed.take();
+    say(viewer, 'x');
+    clock.advance(ACK_DELAY_MS);
+    expect(relayed.up.log.map((bytes) => decodePacket(bytes).kind)).toEqual(['end', 'ack']);
+    clock.advance(3000);
+    expect([relayed.up.log.length, relayed.down.log.length]).toEqual([2, 1]);
   });
 
   const blocked = () => {

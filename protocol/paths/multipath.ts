@@ -70,7 +70,9 @@ export class Multipath extends BaseLink {
       packet: (bytes) => this.direct && this.receive(this.direct, bytes),
       ended: () => this.direct && this.lose(this.direct, linkClosed()),
     });
-    const relayed = new Path((bytes) => options.relayed.send(bytes), this.clock, this.owner);
+    const relayed = new Path((bytes) => options.relayed.send(bytes), this.clock, this.owner, {
+      overTcp: true,
+    });
     this.relayed = relayed;
     this.current = relayed;
     relayed.ping();

@@ -48,6 +48,7 @@ export class Path {
     private readonly transmit: (bytes: Uint8Array) => void,
     private readonly clock: Clock,
     private readonly owner: PathOwner,
+    private readonly options: { overTcp?: boolean } = {},
   ) {
     this.ackTimer = new Timer(clock, () => this.send({ kind: 'ack' }));
     this.idleTimer = new Timer(clock, () => this.ping());
@@ -64,6 +65,8 @@ export class Path {
     this.ackTimer.stop();
     this.owed = { bytes: 0, segments: 0 };
     if (packet.kind === 'ping' || 'payload' in packet) this.checkTimer.start(CHECK_MS);
+    // TCP misses a lone packet only after a timeout, but misses it at once when a later one arrives.
+    if (this.options.overTcp && 'payload' in packet) this.ackTimer.start(ACK_DELAY_MS);
     this.transmit(encodePacket(packet, this.owner.received()));
   }
 
