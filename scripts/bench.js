@@ -4,10 +4,11 @@ import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { ensureDependencies, step } from './project.js';
-import { ensureSystemPackages } from './system-packages.js';
+import { ensureSystemPackages, SLOW_LINK_PACKAGES } from './system-packages.js';
 
 ensureDependencies();
-ensureSystemPackages();
+// Only root on Linux can make the slow link.
+ensureSystemPackages(process.platform === 'linux' && process.getuid() === 0 ? SLOW_LINK_PACKAGES : {});
 const folder = mkdtempSync(join(tmpdir(), 'pocketty-bench-'));
 const results = join(folder, 'results');
 const args = ['node_modules/vitest/vitest.mjs', 'run', '--config', 'scripts/bench/vitest.config.js'];

@@ -15,9 +15,19 @@ const PACKAGES = {
   zsh: {},
 };
 
-const findMissing = () => Object.keys(PACKAGES).filter((name) => !(PACKAGES[name].find ?? findOnPath)(name));
+/** What the benchmark's slow link needs besides. */
+export const SLOW_LINK_PACKAGES = {
+  iproute2: { find: () => findOnPath('tc') },
+  mosh: { find: () => findOnPath('mosh-server') },
+  nftables: { find: () => findOnPath('nft') },
+  'vde-switch': { find: () => findOnPath('vde_switch') },
+  'vde-wirefilter': { find: () => findOnPath('wirefilter') },
+};
 
-export function ensureSystemPackages() {
+export function ensureSystemPackages(more = {}) {
+  const packages = Object.entries({ ...PACKAGES, ...more });
+  const findMissing = () =>
+    packages.filter(([name, { find = findOnPath }]) => !find(name)).map(([name]) => name);
   const { CHROME_PATH } = process.env;
   if (CHROME_PATH && !findBrowser())
     giveUp(`CHROME_PATH is ${CHROME_PATH}, which does not exist. Correct or unset it.`);
@@ -47,5 +57,5 @@ function installWithApt(names) {
 function instructions(names) {
   if (findOnPath('apt-get')) return `Run:\n  sudo apt-get install ${names.join(' ')}`;
   if (process.platform !== 'darwin') return "Install them with your system's package manager.";
-  return `Run:\n  brew install ${names.map((name) => PACKAGES[name].brew ?? name).join(' ')}`;
+  return `Run:\n  brew install ${names.map((name) => PACKAGES[name]?.brew ?? name).join(' ')}`;
 }

@@ -17,11 +17,12 @@ export const hasNamespaces =
 /** Nothing is there, but it gives a stray packet a route on which to be counted. */
 const ROUTER = '10.77.0.254';
 
-class Host {
+export class Host {
   /** The namespace lasts as long as this process, which ends with its input. */
   holder = spawn('unshare', ['-n', 'sh', '-c', 'echo; exec cat']);
+  ready = once(this.holder.stdout, 'data');
 
-  constructor(address) {
+  constructor(address = undefined) {
     this.address = address;
     onTestFinished(() => this.holder.stdin.end());
   }
@@ -67,10 +68,14 @@ class Host {
   }
 }
 
-export async function openNetwork() {
-  const [computer, phone] = [new Host('10.77.0.1'), new Host('10.77.0.2')];
-  await Promise.all([computer, phone].map(({ holder }) => once(holder.stdout, 'data')));
+const cable = (computer, phone) =>
   computer.run(`ip link add eth0 type veth peer name eth0 netns ${phone.holder.pid}`);
+
+/** `connect` gives each host its `eth0`. */
+export async function openNetwork(connect = cable) {
+  const [computer, phone] = [new Host('10.77.0.1'), new Host('10.77.0.2')];
+  await Promise.all([computer.ready, phone.ready]);
+  await connect(computer, phone);
   for (const host of [computer, phone]) {
     // Without an IPv6 address, the kernel itself sends no IP packet.
     host.run(`
