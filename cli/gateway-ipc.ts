@@ -6,10 +6,25 @@ import type { EventData, Party, Reach } from '../protocol/messages.ts';
 /** The methods that the daemon checks and then leaves to the gateway. */
 export type GatewayMethod = 'pairing.create' | 'device.list' | 'device.revoke';
 
+/** Something to tell the user's devices. It replaces any earlier one about the same session. */
+export interface Notice {
+  kind: 'blocked' | 'done' | 'error' | 'message';
+  session?: { id: string; name: string };
+  /** The question, the last words or the message. It may be long, and have several lines. */
+  text: string;
+  /** A request that takes a verdict, and that `text` shows whole. */
+  decidable?: string;
+  /** How many sessions wait for an answer. */
+  waiting: number;
+}
+
 export type ToGateway =
   /** Always first. Without `reach`, the gateway uses the way it used last. */
   | { type: 'start'; reach?: Reach }
-  | { type: 'request'; id: number; method: GatewayMethod; params: unknown; party: Party };
+  | { type: 'request'; id: number; method: GatewayMethod; params: unknown; party: Party }
+  | { type: 'notice'; notice: Notice }
+  /** The last notice about this session no longer holds, so it need not be tried again. */
+  | { type: 'withdrawn'; session: string };
 
 export type FromGateway =
   /** Viewers can connect. Sent again when any of this changes. */

@@ -47,3 +47,33 @@ export class Timer {
     this.cancel = undefined;
   }
 }
+
+/** Calls back at once after a calm, and then at most once in each interval, ending with the last run. */
+export class Throttle {
+  private readonly timer: Timer;
+  private ranAt = Number.NEGATIVE_INFINITY;
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly intervalMs: number,
+    private readonly callback: () => void,
+  ) {
+    this.timer = new Timer(clock, () => this.fire());
+  }
+
+  run(): void {
+    const wait = this.ranAt + this.intervalMs - this.clock.now();
+    if (wait > 0) this.timer.start(wait);
+    else this.fire();
+  }
+
+  stop(): void {
+    this.timer.stop();
+  }
+
+  private fire(): void {
+    this.timer.stop();
+    this.ranAt = this.clock.now();
+    this.callback();
+  }
+}

@@ -32,6 +32,7 @@ export type FailureCode =
   | 'ambiguous'
   | 'name-taken'
   | 'exited'
+  | 'stale'
   // The computer
   | 'port-busy'
   | 'unreadable-file';

@@ -23,3 +23,8 @@ export const MAX_HISTORY_LINES = 100_000;
 
 /** How long a program has had to echo some input by the time that the daemon acknowledges it. */
 export const ECHO_ACK_MS = 50;
+
+/** The longest command or edit that a request shows, in characters. */
+export const MAX_DETAIL_LENGTH = 256 * 1024;
+/** The longest answer in a person's own words, and the longest text of `pocketty notify`. */
+export const MAX_REPLY_LENGTH = 16 * 1024;

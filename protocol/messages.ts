@@ -4,7 +4,8 @@
  */
 
 import * as z from 'zod/mini';
-import { MAX_COLS, MAX_NAME_LENGTH, MAX_ROWS, MIN_COLS } from './limits.ts';
+import { MAX_COLS, MAX_NAME_LENGTH, MAX_REPLY_LENGTH, MAX_ROWS, MIN_COLS } from './limits.ts';
+import { Answer, Request } from './requests.ts';
 
 const count = z.int().check(z.gte(0));
 /** Milliseconds since 1970. */
@@ -40,6 +41,17 @@ export const SessionInfo = z.object({
   cols: count,
   rows: count,
   state: SessionState,
+  stateSince: time,
+  /** Why it is in that state, in a line, such as the question that it waits on. May be empty. */
+  reason: z.string(),
+  /** The start of what the agent last said. May be empty. */
+  lastWords: z.string(),
+  /** The coding agent that reports on it, such as `claude`. */
+  agent: z.nullable(z.string()),
+  /** The ids of its open requests, oldest first. It is `blocked` exactly while there are any. */
+  requests: z.array(z.string()),
+  /** No notification is sent for it. */
+  muted: z.boolean(),
   /** Null while it runs; 128 plus the signal's number if a signal ended it. */
   exitCode: z.nullable(z.int()),
   /** What the program set as the window's title. */
@@ -141,6 +153,7 @@ export const methods = {
   ),
   'session.get': method(z.object({ session }), SessionInfo),
   'session.rename': method(z.object({ session, name }), SessionInfo),
+  'session.mute': method(z.object({ session, muted: z.boolean() }), SessionInfo),
   /** Ends the program if it still runs, and dismisses the session. Answers once it is gone. */
   'session.close': method(z.object({ session }), nothing),
   /** The screen as plain text, or the last `lines` lines of history and screen. */
@@ -162,15 +175,43 @@ export const methods = {
       /** The size that this viewer would like. Without one it never owns the size. */
       size: z.optional(Size),
       colors: z.optional(Colors),
+      /** A person has it in front of them, so notifications about the session can wait. */
+      looking: z.optional(z.boolean()),
     }),
     nothing,
   ),
   /** Changes what the viewer would like. `fit` also makes it the size's owner. */
   'view.update': method(
-    z.object({ view, size: z.optional(Size), colors: z.optional(Colors), fit: z.optional(z.boolean()) }),
+    z.object({
+      view,
+      size: z.optional(Size),
+      colors: z.optional(Colors),
+      looking: z.optional(z.boolean()),
+      fit: z.optional(z.boolean()),
+    }),
     nothing,
   ),
   'view.close': method(z.object({ view }), nothing),
+
+  /** Both fail with `stale` once the request is no longer open, so the first answer wins. */
+  'request.get': method(z.object({ request: z.string() }), Request),
+  'request.answer': method(z.extend(Answer, { request: z.string() }), nothing),
+  /** What an agent gave its hook. If that can decide, the reply waits, and has what the hook is to print. */
+  'hook.report': method(
+    z.object({ session, agent: name, payload: z.unknown() }),
+    z.object({ output: z.optional(z.string()) }),
+  ),
+  /** Sends a notification, about a session if one is named. */
+  'notice.send': method(
+    z.object({
+      text: z.string().check(z.minLength(1), z.maxLength(MAX_REPLY_LENGTH)),
+      session: z.optional(session),
+    }),
+    z.object({
+      /** It is `held` until nobody is looking at the session or typing in it. */
+      outcome: z.enum(['sent', 'held', 'muted', 'unsubscribed']),
+    }),
+  ),
 
   'daemon.status': method(nothing, Status),
   /** Makes sure that a gateway runs, the way it did last unless `reach` is given. Answers once reachable. */

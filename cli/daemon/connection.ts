@@ -2,7 +2,7 @@
 
 import { check } from '../../protocol/check.ts';
 import { systemClock, Timer } from '../../protocol/clock.ts';
-import type { Dispose } from '../../protocol/emitter.ts';
+import { Emitter } from '../../protocol/emitter.ts';
 import { Failure } from '../../protocol/failure.ts';
 import { type Control, decodeFrame, encodeControl, type InputFrame } from '../../protocol/frames.ts';
 import { ECHO_ACK_MS, MAX_FRAME_BYTES } from '../../protocol/limits.ts';
@@ -23,9 +23,9 @@ export class Connection {
   /** Names the client across its connections. Empty until it has said hello. */
   client = '';
   readonly views = new Views(this);
+  readonly closed = new Emitter();
 
   private account: Account = { applied: 0 };
-  private readonly disposers: Dispose[] = [() => this.views.dispose(), () => this.echoTimer.stop()];
   private readonly echoTimer = new Timer(systemClock, () => this.acknowledgeInput());
   /** The input that the running `echoTimer` will acknowledge. */
   private ripening: number | undefined;
@@ -37,7 +37,9 @@ export class Connection {
     link.listen({
       message: (bytes) => this.receive(bytes),
       closed: () => {
-        for (const dispose of this.disposers) dispose();
+        this.views.dispose();
+        this.echoTimer.stop();
+        this.closed.emit();
       },
     });
   }
@@ -50,12 +52,13 @@ export class Connection {
       this.link.close(new Failure('replaced', 'This client has connected again.')),
     );
     this.account = account;
-    this.disposers.push(
+    const stops = [
       () => ledger.leave(this.client, this.party.role !== 'local'),
       sessions.changed.on((session) => this.views.announce(session)),
       sessions.removed.on((session) => this.views.drop(session)),
       broadcast.on((tell) => tell(this)),
-    );
+    ];
+    for (const stop of stops) this.closed.on(stop);
     return known ? account.applied : null;
   }
 

@@ -8,6 +8,7 @@ import type { Status } from '../../protocol/messages.ts';
 import { VERSION } from '../build.ts';
 import type { Log } from '../log.ts';
 import { SocketLink } from '../socket-link.ts';
+import { Notices } from './attention/notices.ts';
 import { Connection } from './connection.ts';
 import { Ledger } from './ledger.ts';
 import { Sessions } from './sessions.ts';
@@ -20,6 +21,7 @@ export class Daemon {
   readonly sessions = new Sessions();
   readonly ledger = new Ledger();
   readonly gateway: Supervisor;
+  readonly notices: Notices;
   /** Calls a function with every connection that has said hello. */
   readonly broadcast = new Emitter<(connection: Connection) => void>();
   /** Nothing is left running, and every client has been told. */
@@ -33,6 +35,7 @@ export class Daemon {
     readonly log: Log,
   ) {
     this.gateway = new Supervisor(log);
+    this.notices = new Notices(this.sessions, this.gateway);
     this.gateway.changed.on(() => this.broadcast.emit((to) => to.emit('daemon.changed', this.status)));
     this.gateway.pairingEnded.on((data) => this.broadcast.emit((to) => to.emit('pairing.ended', data)));
     server.on('connection', (socket) => {

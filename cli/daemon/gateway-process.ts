@@ -81,7 +81,7 @@ export class GatewayProcess {
     clearTimeout(timer);
   }
 
-  private send(message: ToGateway): void {
+  send(message: ToGateway): void {
     this.child.send(message);
   }
 }

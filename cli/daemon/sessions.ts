@@ -18,6 +18,7 @@ const ID_BYTES = 6;
 const MAX_STEM_LENGTH = MAX_NAME_LENGTH - 4;
 
 export class Sessions {
+  readonly created = new Emitter<Session>();
   readonly changed = new Emitter<Session>();
   readonly removed = new Emitter<Session>();
 
@@ -56,6 +57,7 @@ export class Sessions {
     this.byId.set(id, session);
     session.changed.on(() => this.changed.emit(session));
     session.exited.then(() => this.keepExited(session));
+    this.created.emit(session);
     this.changed.emit(session);
     return session;
   }

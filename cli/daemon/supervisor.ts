@@ -5,7 +5,7 @@ import { systemClock, Timer } from '../../protocol/clock.ts';
 import { Emitter } from '../../protocol/emitter.ts';
 import { Failure } from '../../protocol/failure.ts';
 import type { EventData, Params, Party, Reach, Result, Status } from '../../protocol/messages.ts';
-import type { GatewayMethod } from '../gateway-ipc.ts';
+import type { GatewayMethod, Notice } from '../gateway-ipc.ts';
 import type { Log } from '../log.ts';
 import { type Address, GatewayProcess } from './gateway-process.ts';
 
@@ -62,6 +62,17 @@ export class Supervisor {
 
   async request<M extends GatewayMethod>(method: M, params: Params<M>, party: Party): Promise<Result<M>> {
     return (await this.serve()).request(method, params, party);
+  }
+
+  notify(notice: Notice): void {
+    this.serve().then(
+      (gateway) => gateway.send({ type: 'notice', notice }),
+      (thrown: unknown) => this.log(`a notification was not sent: ${Failure.from(thrown).message}`),
+    );
+  }
+
+  withdraw(session: string): void {
+    void this.inTurn(async () => this.current?.send({ type: 'withdrawn', session }));
   }
 
   async stop(): Promise<void> {

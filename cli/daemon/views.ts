@@ -61,11 +61,12 @@ export class Views {
     this.scheduler.wake(feed);
   }
 
-  update({ view: id, size, colors, fit }: Params<'view.update'>): void {
+  update({ view: id, size, colors, looking, fit }: Params<'view.update'>): void {
     const view = this.open.get(id);
     if (!view) throw new Failure('bad-request', `View ${id} is not open.`);
     view.seat.size = size ?? view.seat.size;
     view.seat.colors = colors ?? view.seat.colors;
+    if (looking !== undefined) view.session.seats.look(view.seat, looking);
     if (fit) view.session.seats.claim(view.seat);
     else view.session.seats.wished(view.seat);
   }

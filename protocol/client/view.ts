@@ -23,6 +23,8 @@ export interface ViewOptions {
   /** The size that this viewer would like. Without one it never resizes the session. */
   size?: Size;
   colors?: Colors;
+  /** A person has it in front of them, so notifications about the session can wait. */
+  looking?: boolean;
   /** Start from the session's first byte if the daemon still has it, with no snapshot first. */
   fromStart?: boolean;
   /** Skip only what has left the daemon's ring. For a fast local reader. */
@@ -68,6 +70,11 @@ export class View {
     this.host.update({ view: this.id, ...wish });
   }
 
+  look(looking: boolean): void {
+    this.options.looking = looking;
+    this.host.update({ view: this.id, looking });
+  }
+
   /** Takes over the size. */
   fit(): void {
     this.host.update({ view: this.id, fit: true });
@@ -79,8 +86,17 @@ export class View {
 
   /** @internal How to open this view on a new link. */
   opening(): Params<'view.open'> {
-    const { size, colors, lossless, inside } = this.options;
-    return { view: this.id, session: this.session, from: this.position, size, colors, lossless, inside };
+    const { size, colors, looking, lossless, inside } = this.options;
+    return {
+      view: this.id,
+      session: this.session,
+      from: this.position,
+      size,
+      colors,
+      looking,
+      lossless,
+      inside,
+    };
   }
 
   /** @internal */

@@ -3,6 +3,7 @@
 import type { Method, Params, Result } from '../../../protocol/messages.ts';
 import type { Connection } from '../connection.ts';
 import type { Daemon } from '../daemon.ts';
+import { attentionHandlers } from './attention.ts';
 import { greetingHandlers } from './greeting.ts';
 import { machineHandlers } from './machine.ts';
 import { sessionHandlers } from './session.ts';
@@ -21,5 +22,6 @@ export const handlers: Handlers = {
   ...greetingHandlers,
   ...sessionHandlers,
   ...viewHandlers,
+  ...attentionHandlers,
   ...machineHandlers,
 };

@@ -1,4 +1,4 @@
-/** The methods that start, read, rename and close sessions. */
+/** The methods that start, read, change and close sessions. */
 
 import type { Method } from '../../../protocol/messages.ts';
 import type { Handlers } from './handlers.ts';
@@ -15,6 +15,12 @@ export const sessionHandlers: Handlers<Extract<Method, `session.${string}`>> = {
   'session.rename'({ session, name }, { daemon: { sessions } }) {
     const found = sessions.find(session);
     sessions.rename(found, name);
+    return found.info;
+  },
+
+  'session.mute'({ session, muted }, { daemon }) {
+    const found = daemon.sessions.find(session);
+    found.mute(muted);
     return found.info;
   },
 

@@ -7,7 +7,7 @@ import type { Handlers } from './handlers.ts';
 export const viewHandlers: Handlers<Extract<Method, `view.${string}`>> = {
   'view.open'(params, { daemon: { sessions }, connection }) {
     const session = sessions.find(params.session);
-    const { size, colors, inside } = params;
+    const { size, colors, looking, inside } = params;
     if (inside !== undefined && sessions.flowsInto(inside, session.id)) {
       throw new Failure(
         'bad-request',
@@ -15,7 +15,7 @@ export const viewHandlers: Handlers<Extract<Method, `view.${string}`>> = {
       );
     }
     const { client, party } = connection;
-    connection.views.add(session, { client, party, size, colors, inside }, params);
+    connection.views.add(session, { client, party, size, colors, looking, inside }, params);
     return {};
   },
 

@@ -6,7 +6,7 @@ import { basename, delimiter, resolve } from 'node:path';
 import { Failure } from '../../../protocol/failure.ts';
 import type { Params } from '../../../protocol/messages.ts';
 import { plainLine } from '../../../protocol/text.ts';
-import { homeFolder } from '../../home.ts';
+import { homeFolder, socketPath } from '../../home.ts';
 
 type Environment = Record<string, string | undefined>;
 
@@ -33,6 +33,7 @@ export function planLaunch(session: string, request: Params<'session.create'>): 
     TERM_PROGRAM: 'pocketty',
     POCKETTY_SESSION: session,
     POCKETTY_HOME: homeFolder(),
+    POCKETTY_SOCKET: socketPath(),
   };
   const cwd = findFolder(request.cwd ?? '~');
   const command = request.command ?? defaultShell(env);

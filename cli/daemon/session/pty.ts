@@ -7,6 +7,7 @@ import { type IPty, spawn } from 'node-pty';
 import { systemClock, Timer } from '../../../protocol/clock.ts';
 import type { Dispose } from '../../../protocol/emitter.ts';
 import type { Size } from '../../../protocol/messages.ts';
+import { foregroundJob, readsLines } from './foreground.ts';
 import { InputQueue } from './input-queue.ts';
 import type { Launch } from './program.ts';
 
@@ -35,8 +36,10 @@ export class Pty {
   private readonly killTimer = new Timer(systemClock, () => this.signal('SIGKILL'));
   /** Once false, the descriptor's number may already belong to something else. */
   private running = true;
+  private readonly file: string;
 
   constructor({ file, args, cwd, env }: Launch, size: Size, listener: PtyListener) {
+    this.file = file;
     this.pty = spawn(file, args, { ...size, cwd, env, name: 'xterm-256color' });
     let close: Dispose | undefined;
     if (process.platform === 'win32') {
@@ -62,6 +65,14 @@ export class Pty {
 
   get pid(): number {
     return this.pty.pid;
+  }
+
+  get job(): string | undefined {
+    return this.running ? foregroundJob(this.pty, this.file) : undefined;
+  }
+
+  async readsLines(): Promise<boolean> {
+    return this.running && readsLines(this.pty);
   }
 
   /** False if the program has left too much input unread to take this. */

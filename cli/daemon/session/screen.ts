@@ -5,6 +5,7 @@ import { captureHistory, captureSnapshot } from '../../../protocol/screen/captur
 import { COLOR_REQUEST } from '../../../protocol/screen/internals.ts';
 import type { HistoryPage, Snapshot } from '../../../protocol/screen/snapshot.ts';
 import { createHeadless, type Headless } from '../../headless.ts';
+import type { Glimpse } from '../attention/prompt.ts';
 import { colorReport, DEFAULT_COLORS, schemeReport, standardColor } from './colors.ts';
 
 const SCHEME_QUERY = '\x1b[?996n';
@@ -42,6 +43,10 @@ export class Screen {
   /** The program is in the middle of a frame, and asked that nobody show it yet. */
   get synchronized(): boolean {
     return this.headless.mirror.core.coreService.decPrivateModes.synchronizedOutput;
+  }
+
+  get alternate(): boolean {
+    return this.headless.terminal.buffer.active.type === 'alternate';
   }
 
   get historyLength(): number {
@@ -97,6 +102,21 @@ export class Screen {
       rest = '';
     }
     return found.reverse().join('\n');
+  }
+
+  glimpse(): Glimpse {
+    const { buffer, rows, cols } = this.headless.terminal;
+    const { active } = buffer;
+    const lines: string[] = [];
+    let cursor: number | undefined;
+    for (let y = 0; y < rows; y++) {
+      const row = active.getLine(active.baseY + y);
+      const start = (row?.isWrapped && lines.pop()) || '';
+      lines.push(start + row?.translateToString(true, 0, cols));
+      if (y === active.cursorY && !row?.translateToString(true, active.cursorX).trim())
+        cursor = lines.length - 1;
+    }
+    return { lines: lines.map((line) => line.trimEnd()), cursor };
   }
 
   dispose(): void {

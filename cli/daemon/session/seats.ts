@@ -1,6 +1,6 @@
 /** Who is viewing a session, and which one of them owns its size. */
 
-import type { Dispose } from '../../../protocol/emitter.ts';
+import { type Dispose, Emitter } from '../../../protocol/emitter.ts';
 import type { Colors, Party, SessionInfo, Size } from '../../../protocol/messages.ts';
 
 export interface Seat {
@@ -11,9 +11,16 @@ export interface Seat {
   readonly inside?: string;
   size?: Size;
   colors?: Colors;
+  /** A person has it in front of them. */
+  looking?: boolean;
 }
 
 export class Seats {
+  /** A viewer came, went, looked or looked away. */
+  readonly changed = new Emitter();
+  /** A viewer typed, as opposed to a script. */
+  readonly typedIn = new Emitter();
+
   private readonly taken = new Set<Seat>();
   private owner: string | undefined;
 
@@ -30,10 +37,16 @@ export class Seats {
   take(seat: Seat): Dispose {
     this.taken.add(seat);
     this.wished(seat);
+    this.changed.emit();
     // The size stays as it is: programs redraw everything on a resize, and the owner may be right back.
     return () => {
-      this.taken.delete(seat);
+      if (this.taken.delete(seat)) this.changed.emit();
     };
+  }
+
+  look(seat: Seat, looking: boolean): void {
+    seat.looking = looking;
+    this.changed.emit();
   }
 
   /** A wish counts if it is the owner's, or if the owner is not here. */
@@ -44,6 +57,7 @@ export class Seats {
   typed(client: string): void {
     const seat = this.all.findLast((candidate) => candidate.client === client && candidate.size);
     if (seat) this.claim(seat);
+    if (this.all.some((candidate) => candidate.client === client)) this.typedIn.emit();
   }
 
   claim(seat: Seat): void {

@@ -1,11 +1,12 @@
 /** One program, its display and its viewers. It lives on after the program exits, until dismissed. */
 
 import { toUtf8 } from '../../../protocol/bytes.ts';
-import { systemClock, Timer } from '../../../protocol/clock.ts';
+import { systemClock, Throttle, Timer } from '../../../protocol/clock.ts';
 import { Emitter } from '../../../protocol/emitter.ts';
 import { Failure } from '../../../protocol/failure.ts';
 import type { Params, SessionInfo, Size } from '../../../protocol/messages.ts';
 import { cut, plainLine } from '../../../protocol/text.ts';
+import { Attention } from '../attention/attention.ts';
 import { Display } from './display.ts';
 import type { Launch } from './program.ts';
 import { Pty } from './pty.ts';
@@ -14,6 +15,8 @@ import { Seats } from './seats.ts';
 const DEFAULT_SIZE: Size = { cols: 80, rows: 24 };
 /** Agents animate their titles; every client hears of it this often at most. */
 const TITLE_INTERVAL_MS = 500;
+/** Likewise for a state, though the first change after a calm is told at once. */
+const STATE_INTERVAL_MS = 100;
 const MAX_TITLE_LENGTH = 200;
 /** A greeting lists every session's command, and must fit in one frame. */
 const MAX_COMMAND_LENGTH = 1024;
@@ -22,23 +25,28 @@ const MAX_COMMAND_LENGTH = 1024;
 const FOCUS_REPORT = /^\x1b\[[IO]$/;
 /** Only the daemon tells a program of the colour scheme. */
 const SCHEME_REPORT = /^\x1b\[\?997;\dn$/;
-const LONGEST_REPORT_BYTES = 9;
+/** Reports and keys are shorter. Of a paste, only the end matters here. */
+const TAIL_BYTES = 32;
 
 export class Session {
   /** Something in `info` is different. */
   readonly changed = new Emitter();
   readonly display: Display;
   readonly seats: Seats;
+  readonly attention: Attention;
   /** Resolves after the last output. */
   readonly exited: Promise<void>;
   exitCode: number | null = null;
+  muted = false;
 
   private readonly createdAt = Date.now();
   private readonly command: string[];
   private readonly cwd: string;
   private readonly pty: Pty;
   private readonly titleTimer = new Timer(systemClock, () => this.changed.emit());
+  private readonly stateThrottle = new Throttle(systemClock, STATE_INTERVAL_MS, () => this.changed.emit());
   private title = '';
+  private exitedAt: number | undefined;
 
   constructor(
     readonly id: string,
@@ -54,6 +62,7 @@ export class Session {
       if (wish.size) this.resize(wish.size);
       if (wish.colors) this.display.screen.setColors(wish.colors);
     });
+    this.attention = this.attend();
     let onExit = (): void => {};
     this.exited = new Promise((resolve) => {
       onExit = resolve;
@@ -61,7 +70,10 @@ export class Session {
     this.pty = new Pty(launch, size, {
       output: (text) => this.output(text),
       exit: (code) => {
+        this.attention.exited(code);
+        this.stateThrottle.stop();
         this.exitCode = code;
+        this.exitedAt = Date.now();
         this.changed.emit();
         onExit();
       },
@@ -80,7 +92,9 @@ export class Session {
       cwd: this.cwd,
       pid: this.pty.pid,
       ...this.display.screen.size,
-      state: this.running ? 'idle' : 'exited',
+      ...this.attention.info,
+      ...(this.exitedAt && { state: 'exited', stateSince: this.exitedAt }),
+      muted: this.muted,
       exitCode: this.exitCode,
       title: plainLine(this.title, MAX_TITLE_LENGTH),
       createdAt: this.createdAt,
@@ -93,16 +107,22 @@ export class Session {
     this.changed.emit();
   }
 
+  mute(muted: boolean): void {
+    this.muted = muted;
+    this.changed.emit();
+  }
+
   /** Throws if the program cannot be given it. */
   input(client: string, bytes: Uint8Array): void {
-    const short = bytes.length <= LONGEST_REPORT_BYTES ? String.fromCharCode(...bytes) : '';
-    if (SCHEME_REPORT.test(short)) return;
-    const typed = !FOCUS_REPORT.test(short);
+    const tail = String.fromCharCode(...bytes.subarray(-TAIL_BYTES));
+    if (SCHEME_REPORT.test(tail)) return;
+    const typed = !FOCUS_REPORT.test(tail);
     if (typed && !this.running) throw new Failure('exited', `The program in "${this.name}" has exited.`);
     if (typed) this.seats.typed(client);
     if (!this.pty.write(bytes)) {
       throw new Failure('limit', `The program in "${this.name}" is not reading its input.`);
     }
+    if (typed) this.attention.typed(tail);
   }
 
   /** Resolves once the program is gone. */
@@ -113,7 +133,30 @@ export class Session {
 
   dispose(): void {
     this.titleTimer.stop();
+    this.stateThrottle.stop();
+    this.attention.dispose();
     this.display.screen.dispose();
+  }
+
+  private attend(): Attention {
+    const { screen, ring, advanced, rang, signalled } = this.display;
+    const attention = new Attention(
+      this.id,
+      {
+        glimpse: () => screen.glimpse(),
+        offset: () => ring.end,
+        fullScreen: () => screen.alternate,
+        job: () => this.pty.job,
+        readsLines: () => this.pty.readsLines(),
+        write: (keys) => this.pty.write(toUtf8(keys)),
+      },
+      systemClock,
+    );
+    advanced.on(() => attention.drew());
+    rang.on(() => attention.rang());
+    signalled.on((command) => attention.signalled(command));
+    attention.changed.on(() => this.stateThrottle.run());
+    return attention;
   }
 
   private output(text: string): void {

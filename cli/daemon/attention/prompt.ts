@@ -1,0 +1,120 @@
+/** Recognizes a question on the screen, and the keys that answer it. */
+
+/** A dialog's key hints and an agent's status lines, which may follow its choices. */
+const MAX_LINES_BELOW = 6;
+/** A choice's wrapped label and its description. */
+const MAX_LINES_BETWEEN = 4;
+/** What leads up to a question on the cursor's line, as a package manager's summary does. */
+const LEAD_LINES = 6;
+/** No prompt is longer, and the patterns below stay quick on no more. */
+const MAX_LINE_LENGTH = 1000;
+
+const CHOICE = /^\s*([❯›>●▶→➜]?)\s*[[(]?(\d\d?)[.)\]]\s+(\S.*)$/;
+const RULE = /^\s*[╭┌╰└]?[─━]{8}/;
+const YES_OR_NO = /[[(](y|yes)\/(n|no)(\/[^ ]*)?[\])][ ?:›»>]*(\[\w+\][ :]*)?$/i;
+const PICK = /^#\?$|\b(choice|choose|select|selection|pick|option|number|which)\b.*[:?>\]]$/i;
+const SECRET = /\b(pass(word|phrase|code)|pin|secret|token|key|otp|code)\b.*[:?]$/i;
+const ANY_KEY = /\b(press|hit) [[<]?(enter|return|any key)\b/i;
+const OPEN_QUESTION = /\w\?( [[(][^\])]*[\])]:?)?$|\b(enter|type|input|\w*name|e-?mail|login)\b.*:$/i;
+
+/** The visible screen, with wrapped rows joined. */
+export interface Glimpse {
+  lines: string[];
+  /** The line at whose end the cursor stands, if it does. */
+  cursor?: number;
+}
+
+export interface Prompt {
+  title: string;
+  /** The lines that ask, as they stand on the screen. */
+  context: string;
+  choices: { label: string; description?: string; keys: string }[];
+  /** It is read as a line, so an answer may need Enter. Otherwise it is a menu, where one key picks. */
+  inline: boolean;
+  /** It takes any text, and none that is secret. */
+  reply: boolean;
+}
+
+export function readPrompt({ lines: framed, cursor }: Glimpse): Prompt | undefined {
+  const lines = framed.map((line) => unframe(line.slice(-MAX_LINE_LENGTH)));
+  return (cursor === undefined ? undefined : readLine(lines.slice(0, cursor + 1))) ?? readMenu(lines);
+}
+
+/** The same for a prompt that is only wrapped anew, or has a spinner or its pointer moved. */
+export const fingerprint = ({ context, choices }: Prompt): string =>
+  squash([context, ...choices.map(({ label, description = '' }) => label + description)].join(''));
+
+export const squash = (text: string): string => text.replace(/[\s\u2190-\u2bff]+/g, '');
+
+/** The places of the choices that allow just this once, and that refuse, if there are both. */
+export function verdictsOf({ choices }: Prompt): { allow: number; deny: number } | undefined {
+  const once = (label: string): boolean => !/\b(always|session|all|again|and|forever|future)\b/i.test(label);
+  const allow = choices.findIndex(({ label }) => /^(yes|allow|approve)\b/i.test(label) && once(label));
+  const deny = choices.findIndex(({ label }) => /^(no|deny|reject)\b/i.test(label));
+  return allow < 0 || deny < 0 ? undefined : { allow, deny };
+}
+
+const unframe = (line: string): string =>
+  line
+    .replace(/^\s*[│┃] ?/, '')
+    .replace(/[│┃]$/, '')
+    .trimEnd();
+
+/** A question on the last of `lines`. */
+function readLine(lines: string[]): Prompt | undefined {
+  const title = lines.at(-1)?.trim() ?? '';
+  const asked = (choices: Prompt['choices'], from = lines.length - 1, reply = false): Prompt => {
+    const context = lines
+      .slice(Math.max(0, from - LEAD_LINES))
+      .join('\n')
+      .trim();
+    return { title, context, choices, inline: true, reply };
+  };
+  const [, yes, no] = YES_OR_NO.exec(title) ?? [];
+  if (yes && no) {
+    return asked([
+      { label: 'Yes', keys: yes.toLowerCase() },
+      { label: 'No', keys: no.toLowerCase() },
+    ]);
+  }
+  const list = PICK.test(title) ? readList(lines.slice(0, -1), 2) : undefined;
+  if (list) return asked(list.choices, list.top);
+  if (ANY_KEY.test(title)) return asked([{ label: 'Continue', keys: '\r' }]);
+  if (SECRET.test(title)) return asked([]);
+  return OPEN_QUESTION.test(title) ? asked([], undefined, true) : undefined;
+}
+
+function readMenu(lines: string[]): Prompt | undefined {
+  const list = readList(lines, MAX_LINES_BELOW);
+  if (list?.pointers !== 1 || list.choices.length > 9) return undefined;
+  const above = lines.slice(0, list.top);
+  const dialog = above
+    .slice(above.findLastIndex((line) => RULE.test(line)) + 1)
+    .filter((line) => line.trim());
+  const title = (dialog.findLast((line) => line.includes('?')) ?? dialog.at(-1))?.trim();
+  if (!title) return undefined;
+  return { title, context: dialog.join('\n'), choices: list.choices, inline: false, reply: false };
+}
+
+/** The last list numbered from 1, if at most `linesBelow` lines with text follow it. */
+function readList(lines: string[], linesBelow: number) {
+  const choices: Prompt['choices'] = [];
+  let between: string[] = [];
+  let pointers = 0;
+  for (let top = lines.length - 1; top >= 0; top--) {
+    const line = lines[top] ?? '';
+    const [, pointer, keys, label] = CHOICE.exec(line) ?? [];
+    const [next] = choices;
+    if (!keys || !label) {
+      if (squash(line)) between.unshift(line.trim());
+      if (between.length > (next ? MAX_LINES_BETWEEN : linesBelow)) return undefined;
+      continue;
+    }
+    if (next && Number(next.keys) !== Number(keys) + 1) return undefined;
+    choices.unshift({ label, description: (next && between.join(' ')) || undefined, keys });
+    between = [];
+    if (pointer) pointers++;
+    if (keys === '1') return next && { choices, pointers, top };
+  }
+  return undefined;
+}

@@ -1,0 +1,78 @@
+/** A session's open requests: those that hooks hold, or else the one on its screen. */
+
+import { randomId } from '../../../protocol/bytes.ts';
+import type { Clock } from '../../../protocol/clock.ts';
+import type { Answer, Ask, Request } from '../../../protocol/requests.ts';
+import { complete, fromScreen, type PartialAsk } from './asks.ts';
+import type { Prompt } from './prompt.ts';
+
+/** Past this, a hook gets no decision, and its agent asks in the terminal as usual. */
+export const MAX_HELD_REQUESTS = 16;
+const ID_BYTES = 12;
+
+export interface Held {
+  request: Request;
+  key?: string;
+  /** Called once: with the answer, or with none if the request ends otherwise. */
+  settle(answer?: Answer): void;
+}
+
+/** A prompt as it was seen. Two sightings with one identity are of the very same prompt. */
+export interface Sighting {
+  prompt?: Prompt;
+  identity: string;
+}
+
+export class Requests {
+  held: Held[] = [];
+  shown: (Sighting & { request: Request }) | undefined;
+  /** What a hook that cannot decide said of the dialog on the screen. */
+  hint: { ask: PartialAsk; key?: string } | undefined;
+
+  constructor(
+    private readonly session: string,
+    private readonly clock: Clock,
+  ) {}
+
+  get open(): Request[] {
+    if (this.held.length > 0) return this.held.map(({ request }) => request);
+    return this.shown ? [this.shown.request] : [];
+  }
+
+  hold(ask: PartialAsk, key: string | undefined, settle: Held['settle']): Held {
+    const held = { request: this.issue(complete(ask)), key, settle };
+    if (this.held.length < MAX_HELD_REQUESTS) this.held.push(held);
+    else settle();
+    this.shown = undefined;
+    return held;
+  }
+
+  /** False if it was no longer open. */
+  release(held: Held, answer?: Answer): boolean {
+    if (!this.held.includes(held)) return false;
+    this.held = this.held.filter((other) => other !== held);
+    held.settle(answer);
+    return true;
+  }
+
+  describe(ask: PartialAsk, key: string | undefined): void {
+    this.hint = { ask, key };
+    this.shown = undefined;
+  }
+
+  /** Keeps the request's id only while the prompt is the same. */
+  show(sighting: Sighting, told: PartialAsk): void {
+    if (this.shown?.identity === sighting.identity) return;
+    this.shown = { ...sighting, request: this.issue(fromScreen(this.hint?.ask ?? told, sighting.prompt)) };
+  }
+
+  clear(): void {
+    for (const held of this.held) this.release(held);
+    this.shown = undefined;
+    this.hint = undefined;
+  }
+
+  private issue(ask: Ask): Request {
+    return { ...ask, id: randomId(ID_BYTES), session: this.session, askedAt: this.clock.wall() };
+  }
+}

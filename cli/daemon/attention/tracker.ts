@@ -1,0 +1,217 @@
+/** A session's state, from every signal of it. A program's own reports outrank what is inferred. */
+
+import type { Clock } from '../../../protocol/clock.ts';
+import type { State, Status } from './signals.ts';
+
+/** A command that ran this long with nobody typing was probably left alone. */
+export const LONG_COMMAND_MS = 10_000;
+/** Signals this close together tell of one event. */
+export const SAME_EVENT_MS = 5000;
+/** A bell this soon after a key is the program's reply to it, as when Tab finds nothing. */
+export const KEY_BELL_MS = 1000;
+
+const ASKING = /\b(permission|approv|confirm|waiting for|needs? (your|input))/i;
+
+const callsForPerson = (state: State): boolean => state !== 'idle' && state !== 'working';
+
+export class Tracker {
+  state: State = 'idle';
+  since: number;
+  reason = '';
+  lastWords = '';
+  agent: string | null = null;
+  /** Numbers the event that calls for a person now. Undefined if there is none, or someone has reacted. */
+  call: number | undefined;
+  /** The program's last OSC 7501 report. While there is one, it alone starts and ends work. */
+  status: Status | undefined;
+
+  private calls = 0;
+  private calledAt = Number.NEGATIVE_INFINITY;
+  private typedAt = Number.NEGATIVE_INFINITY;
+  private hooked = false;
+  /** How the turn ended, heard of before `status` says that it has. */
+  private outcome: Status | undefined;
+  /** The command that the shell is running. A person who types into it is using it, not waiting for it. */
+  private command: { since: number; inUse: boolean } | undefined;
+  private progressSince: number | undefined;
+  /** Nothing but the screen says that it is blocked. */
+  private guessed = false;
+
+  constructor(private readonly clock: Clock) {
+    this.since = clock.wall();
+  }
+
+  /** Whether something that looks like a prompt should be taken for one. */
+  get guessing(): boolean {
+    return !this.status && (!this.hooked || this.state === 'working');
+  }
+
+  reported(status: Status | undefined): void {
+    const { status: before, outcome } = this;
+    this.status = status;
+    if (!status) {
+      if (before) this.agentLeft();
+      return;
+    }
+    if (!this.hooked) this.agent = status.app ?? this.agent;
+    if (status.state === 'working' && before?.state === 'working') {
+      // Only a hook can have blocked it meanwhile, and this is no news of that.
+      if (this.state !== 'blocked') this.enter('working', status.reason);
+      return;
+    }
+    this.outcome = undefined;
+    if (outcome && (status.state === 'idle' || status.state === 'done'))
+      this.enter(outcome.state, outcome.reason);
+    else if (status.state !== 'idle' || !this.unseenOutcome) this.enter(status.state, status.reason);
+  }
+
+  hook(agent: string, state: State, reason = '', lastWords = ''): void {
+    this.hooked = true;
+    this.agent = agent;
+    if (state === 'done' || state === 'error') this.conclude({ state, reason });
+    else if (state === 'blocked') this.block(reason);
+    else if (!this.status) this.enter(state, reason);
+    if (lastWords) this.lastWords = lastWords;
+  }
+
+  agentLeft(): void {
+    this.status = undefined;
+    this.outcome = undefined;
+    this.hooked = false;
+    this.agent = null;
+    if (!this.unseenOutcome) this.rest();
+  }
+
+  /** A desktop notification, or with no text a bell. */
+  message(text = ''): void {
+    const now = this.clock.now();
+    if (!text && (this.reporting || now - this.typedAt < KEY_BELL_MS)) return;
+    if (!callsForPerson(this.state)) {
+      if (ASKING.test(text)) this.block(text);
+      else this.conclude({ state: 'done', reason: text });
+    } else if (this.reporting || this.state === 'blocked') {
+      this.reason ||= text;
+    } else if (text && text !== this.reason) {
+      if (now - this.calledAt >= SAME_EVENT_MS) this.callAgain();
+      this.enter(ASKING.test(text) ? 'blocked' : this.state, text);
+    }
+  }
+
+  progress(phase: 'running' | 'failed' | 'over'): void {
+    const { progressSince } = this;
+    this.progressSince = phase === 'running' ? (progressSince ?? this.clock.now()) : undefined;
+    if (this.reporting) return;
+    if (phase === 'failed') this.enter('error', 'The program reported an error');
+    if (phase === 'running' && progressSince === undefined) this.rest();
+    if (phase !== 'over' || progressSince === undefined) return;
+    // A command may show several bars in turn, and its own end is the event.
+    this.finish(this.command?.inUse === false ? undefined : progressSince);
+  }
+
+  commandStarted(): void {
+    if (this.command || this.reporting) return;
+    this.command = { since: this.clock.now(), inUse: false };
+    // The shell's foreground is noticed late, by when the command may have said more.
+    if (!this.unseenOutcome && this.state !== 'blocked') this.rest();
+  }
+
+  /** The command has taken the whole screen, as an editor does. */
+  commandInUse(): void {
+    if (!this.command) return;
+    this.command.inUse = true;
+    if (this.state === 'working' && !this.reporting) this.rest();
+  }
+
+  commandEnded(exitCode?: number): void {
+    const { command, reporting } = this;
+    if (!command && !reporting) return;
+    this.command = undefined;
+    this.progressSince = undefined;
+    if (reporting) this.agentLeft();
+    this.finish(command?.since, exitCode);
+  }
+
+  exited(exitCode: number, startedAt: number): void {
+    this.command = { since: startedAt, inUse: false };
+    this.commandEnded(exitCode);
+  }
+
+  /** The screen shows this question, or none. */
+  sawPrompt(title: string | undefined): void {
+    if (title === undefined) {
+      if (this.guessed) this.resume();
+    } else if (this.guessing && this.state !== 'blocked') {
+      this.enter('blocked', title);
+      this.guessed = true;
+    }
+  }
+
+  typed(): void {
+    this.typedAt = this.clock.now();
+    if (this.state === 'blocked') return;
+    this.call = undefined;
+    this.commandInUse();
+    if (!this.reporting && callsForPerson(this.state)) this.rest();
+  }
+
+  /** What it was blocked on has been answered, or has gone. */
+  resume(): void {
+    if (this.state !== 'blocked') return;
+    if (this.reporting) this.enter('working');
+    else this.rest();
+  }
+
+  /** Another event follows the last, with no work between them. */
+  callAgain(): void {
+    this.call = ++this.calls;
+    this.calledAt = this.clock.now();
+  }
+
+  private get reporting(): boolean {
+    return this.hooked || this.status !== undefined;
+  }
+
+  private get unseenOutcome(): boolean {
+    return this.call !== undefined && this.state !== 'blocked';
+  }
+
+  private block(reason: string): void {
+    this.enter('blocked', (this.state === 'blocked' && this.reason) || reason);
+  }
+
+  private conclude(outcome: Status): void {
+    if (this.status?.state === 'working' || this.status?.state === 'blocked') this.outcome = outcome;
+    else this.enter(outcome.state, outcome.reason);
+  }
+
+  private finish(startedAt: number | undefined, exitCode = 0): void {
+    const aloneMs = startedAt === undefined ? 0 : this.clock.now() - Math.max(startedAt, this.typedAt);
+    const justTold = this.unseenOutcome && this.clock.now() - this.calledAt < SAME_EVENT_MS;
+    if (aloneMs < LONG_COMMAND_MS) {
+      if (!this.unseenOutcome) this.rest();
+      return;
+    }
+    if (this.unseenOutcome && !justTold) this.callAgain();
+    if (exitCode) this.enter('error', `The command failed with code ${exitCode}`);
+    else if (!justTold) this.enter('done', 'The command finished');
+  }
+
+  private rest(): void {
+    const busy = this.progressSince !== undefined || this.command?.inUse === false;
+    this.enter(busy ? 'working' : 'idle');
+  }
+
+  private enter(state: State, reason = ''): void {
+    const before = this.state;
+    this.guessed = false;
+    this.reason = reason || (state === before && callsForPerson(state) ? this.reason : '');
+    if (state === before) return;
+    this.state = state;
+    this.since = this.clock.wall();
+    if (state === 'working') this.lastWords = '';
+    const sameEvent =
+      this.call !== undefined && before !== 'blocked' && this.clock.now() - this.calledAt < SAME_EVENT_MS;
+    if (!callsForPerson(state)) this.call = undefined;
+    else if (!sameEvent || state === 'blocked') this.callAgain();
+  }
+}

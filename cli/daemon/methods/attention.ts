@@ -1,0 +1,41 @@
+/** The methods by which programs ask for a person, and people answer. */
+
+import { findAgent } from '../../../hooks/agents.ts';
+import { Failure } from '../../../protocol/failure.ts';
+import type { Method } from '../../../protocol/messages.ts';
+import { plainLine } from '../../../protocol/text.ts';
+import { stale } from '../attention/attention.ts';
+import type { Sessions } from '../sessions.ts';
+import type { Handlers } from './handlers.ts';
+
+function findRequest(sessions: Sessions, id: string) {
+  for (const { attention } of sessions.all) {
+    const request = attention.open.find((each) => each.id === id);
+    if (request) return { attention, request };
+  }
+  throw stale();
+}
+
+export const attentionHandlers: Handlers<Extract<Method, `${'request' | 'hook' | 'notice'}.${string}`>> = {
+  'request.get': ({ request }, { daemon }) => findRequest(daemon.sessions, request).request,
+
+  async 'request.answer'({ request, ...answer }, { daemon }) {
+    await findRequest(daemon.sessions, request).attention.answer(request, answer);
+    return {};
+  },
+
+  'hook.report'({ session, agent: name, payload }, { daemon, connection }) {
+    const { attention } = daemon.sessions.find(session);
+    const agent = findAgent(name);
+    if (!agent) throw new Failure('unsupported', `pocketty has no hooks for "${plainLine(name)}".`);
+    const report = agent.read(payload);
+    if (!report) return {};
+    return new Promise((resolve) => {
+      connection.closed.on(attention.hook(agent.name, report, (output) => resolve({ output })));
+    });
+  },
+
+  'notice.send': ({ text, session }, { daemon: { notices, sessions } }) => ({
+    outcome: notices.say(text, session === undefined ? undefined : sessions.find(session)),
+  }),
+};

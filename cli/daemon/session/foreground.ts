@@ -1,0 +1,40 @@
+/** Asks the system what is going on in a pseudo-terminal. */
+
+import { spawn } from 'node:child_process';
+import { closeSync, constants, openSync, readFileSync } from 'node:fs';
+import { basename } from 'node:path';
+import type { IPty } from 'node-pty';
+
+const STTY_TIMEOUT_MS = 2000;
+/** The place of the terminal's foreground group in /proc/<pid>/stat, after the program's name. */
+const FOREGROUND_FIELD = 5;
+
+/** Names the job in the foreground, unless that is `program` itself. */
+export function foregroundJob(pty: IPty, program: string): string | undefined {
+  try {
+    if (process.platform === 'win32') return undefined;
+    if (process.platform !== 'linux') {
+      const isShell = /^(ba|z|fi|da|k|t?c)?sh$/.test(basename(program));
+      return isShell && basename(pty.process) !== basename(program) ? pty.process : undefined;
+    }
+    const stat = readFileSync(`/proc/${pty.pid}/stat`, 'latin1');
+    const group = Number(stat.slice(stat.lastIndexOf(')') + 2).split(' ')[FOREGROUND_FIELD]);
+    return group > 0 && group !== pty.pid ? String(group) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Whether the terminal is in canonical mode. Node cannot ask that itself. False if it cannot be told. */
+export function readsLines(pty: IPty & { ptsName?: string }): Promise<boolean> {
+  return new Promise<boolean>((resolve, reject) => {
+    const terminal = openSync(pty.ptsName ?? '', constants.O_RDONLY | constants.O_NOCTTY);
+    const stty = spawn('stty', ['-a'], { stdio: [terminal, 'pipe', 'ignore'], timeout: STTY_TIMEOUT_MS });
+    closeSync(terminal);
+    let settings = '';
+    stty.stdout?.on('data', (chunk: Buffer) => {
+      settings += chunk;
+    });
+    stty.on('error', reject).on('close', () => resolve(/\sicanon\b/.test(settings)));
+  }).catch(() => false);
+}
