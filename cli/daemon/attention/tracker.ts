@@ -60,6 +60,9 @@ export class Tracker {
       return;
     }
     this.outcome = undefined;
+    const nextQuestion =
+      before?.state === 'blocked' && status.state === 'blocked' && before.reason !== status.reason;
+    if (nextQuestion) this.callAgain();
     if (outcome && (status.state === 'idle' || status.state === 'done'))
       this.enter(outcome.state, outcome.reason);
     else if (status.state !== 'idle' || !this.unseenOutcome) this.enter(status.state, status.reason);

@@ -1,0 +1,41 @@
+import { expect, test } from 'vitest';
+import { readPrompt, verdictsOf } from './prompt.ts';
+
+/** `▮` marks the line that the cursor ends. */
+function read(screen) {
+  const lines = screen.split('\n');
+  const cursor = lines.findIndex((line) => line.includes('▮'));
+  return readPrompt({
+    lines: lines.map((line) => line.replace('▮', '')),
+    cursor: cursor < 0 ? undefined : cursor,
+  });
+}
+
+test.each([
+  ['Do you want to continue? [Y/n] ▮', ['y', 'n']],
+  ['Ok to proceed (y/n) [n]: ▮', ['y', 'n']],
+  ['1) red\n2) green\n#? ▮', ['1', '2']],
+  ['[1] a\n[2] b\n\nChoose one [1-2]: ▮', ['1', '2']],
+  ['Press Enter to continue▮', ['\r']],
+  ['╭──────────╮\n│ Allow it? │\n│ ● 1. Allow once │\n│   2. No │\n╰──────────╯', ['1', '2']],
+  ['Which?\n  1. A\n     the first\n› 2. B\n  3. C\nenter to confirm', ['1', '2', '3']],
+])('%j offers %j', (screen, keys) => {
+  expect(read(screen).choices.map((choice) => choice.keys)).toEqual(keys);
+});
+
+test.each([
+  'user@host:~$ ▮',
+  '1. eggs\n2. milk\nroot@host:~# ▮',
+  'Steps?\n1. one\n2. two\n> ▮',
+  'Continue? [y/n] y\n▮',
+  'Continue? [y/n]\nmore output▮',
+  'Which?\n❯ 1. A\n  3. C',
+  `Which?\n❯ 1. A\n  2. B\n${'output\n'.repeat(8)}`,
+])('%j asks nothing', (screen) => {
+  expect(read(screen)).toBeUndefined();
+});
+
+test('Allow is never a choice that allows more than this once', () => {
+  expect(verdictsOf(read('Run?\n❯ 1. Yes, always\n  2. Allow once\n  3. No'))).toEqual({ allow: 1, deny: 2 });
+  expect(verdictsOf(read('Run?\n❯ 1. Allow for this session\n  2. No'))).toBeUndefined();
+});

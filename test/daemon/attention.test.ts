@@ -1,0 +1,47 @@
+import { expect, test } from 'vitest';
+import { startDaemon } from '../harness/machine.ts';
+import { until } from '../harness/until.ts';
+
+const infoOf = (machine, { id }) => machine.client.sessions.find((session) => session.id === id);
+
+async function requestOf(machine, session, title) {
+  const info = await until(() => infoOf(machine, session).reason.includes(title) && infoOf(machine, session));
+  return machine.client.request('request.get', { request: info.requests[0] });
+}
+
+async function answer(machine, session, title, reply) {
+  const { id } = await requestOf(machine, session, title);
+  await machine.client.request('request.answer', { request: id, replies: [reply] });
+  return id;
+}
+
+test('a shell with no set-up is working while it runs a command', async () => {
+  const machine = await startDaemon();
+  const session = await machine.run();
+  machine.client.input(session.id, 'sleep 600\r');
+  await until(() => infoOf(machine, session).state === 'working');
+  machine.client.input(session.id, '\x03');
+  await until(() => infoOf(machine, session).state === 'idle');
+  machine.client.input(session.id, 'printf "\\033]9;Built\\007"\r');
+  await until(() => infoOf(machine, session).state === 'done');
+  expect(JSON.parse((await machine.pocketty(['ls', '--json'])).stdout)).toMatchObject([
+    { state: 'done', reason: 'Built' },
+  ]);
+});
+
+test('each kind of prompt gets its answer, and no spare Enter reaches the next', async () => {
+  const machine = await startDaemon();
+  const script = `read -p "Line? [y/n] " line; read -n1 -p "Key? [y/n] " key; sleep 1; echo
+    read -e -p "Editor? [y/n] " editor; select color in red green; do break; done
+    read -p "What name? " name; echo "got $line $key $editor $color $name"; read`;
+  const session = await machine.run(['bash', '-c', script]);
+  const first = await answer(machine, session, 'Line?', { choices: [0] });
+  await answer(machine, session, 'Key?', { choices: [1] });
+  await answer(machine, session, 'Editor?', { choices: [0] });
+  await expect(
+    machine.client.request('request.answer', { request: first, replies: [{ choices: [0] }] }),
+  ).rejects.toMatchObject({ code: 'stale' });
+  await answer(machine, session, '#?', { choices: [1] });
+  await answer(machine, session, 'What name?', { text: 'Zoë' });
+  await expect.poll(() => machine.peek(session)).toContain('got y n y green Zoë');
+});
