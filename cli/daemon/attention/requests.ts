@@ -60,10 +60,12 @@ export class Requests {
     this.shown = undefined;
   }
 
-  /** Keeps the request's id only while the prompt is the same. */
-  show(sighting: Sighting, told: PartialAsk): void {
-    if (this.shown?.identity === sighting.identity) return;
-    this.shown = { ...sighting, request: this.issue(fromScreen(this.hint?.ask ?? told, sighting.prompt)) };
+  /** Keeps the request's id only while the prompt, and what the program says of it, are the same. */
+  show({ prompt, identity: seen }: Sighting, told: PartialAsk): void {
+    const ask = this.hint?.ask ?? told;
+    const identity = seen + ask.title;
+    if (this.shown?.identity === identity) return;
+    this.shown = { prompt, identity, request: this.issue(fromScreen(ask, prompt)) };
   }
 
   clear(): void {
