@@ -5,7 +5,8 @@ import type { Dispose } from '../../protocol/emitter.ts';
 import { listen } from '../ui/listen.ts';
 
 export type Route =
-  { screen: 'home' } | { screen: 'pair' } | { screen: 'session'; machine: string; session: string };
+  | { screen: 'home' | 'pair' | 'inbox' | 'settings' }
+  | { screen: 'session'; machine: string; session: string };
 
 export const HOME: Route = { screen: 'home' };
 export const route = signal<Route>(HOME);
@@ -52,5 +53,5 @@ function format(to: Route): string {
 function parse(hash: string): Route {
   const [, screen, machine, session] = hash.split('/');
   if (screen === 'session' && machine && session) return { screen, machine, session };
-  return screen === 'pair' ? { screen } : HOME;
+  return screen === 'pair' || screen === 'inbox' || screen === 'settings' ? { screen } : HOME;
 }
