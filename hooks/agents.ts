@@ -1,7 +1,13 @@
 /** Every agent that pocketty has hooks for. */
 
 import type { Agent } from './agent.ts';
+import { claude } from './agents/claude.ts';
+import { codex } from './agents/codex.ts';
+import { copilot } from './agents/copilot.ts';
+import { gemini } from './agents/gemini.ts';
+import { opencode } from './agents/opencode.ts';
+import { pi } from './agents/pi.ts';
 
-export const agents: readonly Agent[] = [];
+export const agents: readonly Agent[] = [claude, codex, gemini, copilot, opencode, pi];
 
 export const findAgent = (name: string): Agent | undefined => agents.find((agent) => agent.name === name);

@@ -1,0 +1,113 @@
+/** Claude Code, whose dialog stays on the screen while a hook waits for a decision. */
+
+import { join } from 'node:path';
+import type { Answer } from '../../protocol/requests.ts';
+import type { Agent, Report } from '../agent.ts';
+import { type Fields, fields, text } from '../payload.ts';
+import { callKey, describeCall, permission, readQuestions, wordsOf } from '../tool-call.ts';
+
+/** A person may answer days later. On expiry only the phone's buttons go: the dialog stays. */
+const DECISION_TIMEOUT_S = 7 * 24 * 3600;
+const REPORT_TIMEOUT_S = 5;
+const EVENTS = [
+  'SessionStart',
+  'UserPromptSubmit',
+  'PermissionRequest',
+  'PostToolUse',
+  'PostToolUseFailure',
+  'Notification',
+  'Stop',
+  'StopFailure',
+  'SessionEnd',
+];
+
+const decide = (decision: object): string =>
+  JSON.stringify({ hookSpecificOutput: { hookEventName: 'PermissionRequest', decision } });
+
+const keyOf = ({ tool_name: tool, tool_input: input }: Fields): string =>
+  callKey(text(tool), tool === 'ExitPlanMode' ? {} : fields(input));
+
+function request(hook: Fields): Report {
+  const tool = text(hook.tool_name);
+  const input = fields(hook.tool_input);
+  const key = keyOf(hook);
+  const questions = tool === 'AskUserQuestion' ? readQuestions(input.questions) : [];
+  const plan = tool === 'ExitPlanMode';
+  const ask = questions[0]
+    ? { kind: 'question', title: questions[0].text, questions }
+    : {
+        ...(plan && input.plan
+          ? permission('Go ahead with this plan?', text(input.plan))
+          : describeCall(tool, input)),
+        decidable: true,
+      };
+  // A subagent's dialog may not appear until its hook has ended.
+  if (hook.agent_id) return { type: 'ask', ask, key };
+
+  const respond = (answer: Answer): string => {
+    if (answer.verdict === 'allow')
+      return decide({ behavior: 'allow', updatedInput: plan ? input : undefined });
+    if (!answer.replies) return decide({ behavior: 'deny', message: 'The user denied this.' });
+    const words = wordsOf(questions, answer);
+    const answers = Object.fromEntries(questions.map(({ text }, at) => [text, words[at]?.join(', ')]));
+    return decide({ behavior: 'allow', updatedInput: { ...input, answers } });
+  };
+  return { type: 'ask', ask, key, respond };
+}
+
+function read(payload: unknown): Report | undefined {
+  const hook = fields(payload);
+  // Copilot CLI runs a project's Claude hooks too, with a timestamp and none of Claude's transcript.
+  if ('timestamp' in hook) return undefined;
+  switch (hook.hook_event_name) {
+    case 'SessionStart':
+      return hook.source === 'compact' ? undefined : { type: 'state', state: 'idle' };
+    case 'UserPromptSubmit':
+      return { type: 'state', state: 'working' };
+    case 'PermissionRequest':
+      return text(hook.tool_name) ? request(hook) : undefined;
+    case 'PostToolUse':
+    case 'PostToolUseFailure':
+      return { type: 'settled', key: keyOf(hook) };
+    case 'Notification':
+      return hook.notification_type === 'elicitation_dialog'
+        ? { type: 'state', state: 'blocked', reason: text(hook.message) }
+        : undefined;
+    case 'Stop':
+      return { type: 'state', state: 'done', lastWords: text(hook.last_assistant_message) };
+    case 'StopFailure':
+      return {
+        type: 'state',
+        state: 'error',
+        reason: text(hook.error_details) || text(hook.error).replaceAll('_', ' '),
+        lastWords: text(hook.last_assistant_message),
+      };
+    case 'SessionEnd':
+      return hook.reason === 'clear' || hook.reason === 'resume' ? undefined : { type: 'ended' };
+    default:
+      return undefined;
+  }
+}
+
+function entries([command, ...args]: string[]): Record<string, object> {
+  const timeout = (event: string) => (event === 'PermissionRequest' ? DECISION_TIMEOUT_S : REPORT_TIMEOUT_S);
+  return Object.fromEntries(
+    EVENTS.map((event) => [event, { hooks: [{ type: 'command', command, args, timeout: timeout(event) }] }]),
+  );
+}
+
+export const claude: Agent = {
+  name: 'claude',
+  title: 'Claude Code',
+  read,
+  setup: ({ home, env, forwarder }) => ({
+    file: join(env.CLAUDE_CONFIG_DIR || join(home, '.claude'), 'settings.json'),
+    entries: entries(forwarder),
+  }),
+  inject(args, { forwarder }, keep) {
+    if (args.some((word) => /^--settings(=|$)/.test(word))) return undefined;
+    const hooks = Object.entries(entries(forwarder)).map(([event, entry]) => [event, [entry]]);
+    const settings = keep('claude.json', JSON.stringify({ hooks: Object.fromEntries(hooks) }));
+    return { args: ['--settings', settings, ...args] };
+  },
+};

@@ -1,0 +1,57 @@
+/** Codex, which hides its dialog while a hook waits. So its hooks only describe, and keys answer. */
+
+import { join } from 'node:path';
+import type { Agent, Report } from '../agent.ts';
+import { commandLine } from '../launch.ts';
+import { fields, text } from '../payload.ts';
+import { callKey, describeCall } from '../tool-call.ts';
+
+/** The most that Codex gives a hook at the end of a session. */
+const TIMEOUT_S = 3;
+const EVENTS = [
+  'SessionStart',
+  'UserPromptSubmit',
+  'PermissionRequest',
+  'PostToolUse',
+  'Stop',
+  'Interrupt',
+  'SessionEnd',
+];
+
+function read(payload: unknown): Report | undefined {
+  const hook = fields(payload);
+  const tool = text(hook.tool_name);
+  const input = fields(hook.tool_input);
+  switch (hook.hook_event_name) {
+    case 'SessionStart':
+      return hook.source === 'compact' ? undefined : { type: 'state', state: 'idle' };
+    case 'UserPromptSubmit':
+      return { type: 'state', state: 'working' };
+    case 'PermissionRequest':
+      return { type: 'ask', ask: describeCall(tool, input), key: callKey(tool, input) };
+    case 'PostToolUse':
+      return { type: 'settled', key: callKey(tool, input) };
+    case 'Stop':
+      return { type: 'state', state: 'done', lastWords: text(hook.last_assistant_message) };
+    case 'Interrupt':
+      return { type: 'state', state: 'idle' };
+    case 'SessionEnd':
+      return { type: 'ended' };
+    default:
+      return undefined;
+  }
+}
+
+export const codex: Agent = {
+  name: 'codex',
+  title: 'Codex',
+  read,
+  setup({ home, env, forwarder }) {
+    const entry = { hooks: [{ type: 'command', command: commandLine(forwarder), timeout: TIMEOUT_S }] };
+    return {
+      file: join(env.CODEX_HOME || join(home, '.codex'), 'hooks.json'),
+      entries: Object.fromEntries(EVENTS.map((event) => [event, entry])),
+    };
+  },
+  afterInstall: 'Trust the new hooks with /hooks in Codex, and start it as `codex --no-daemon`.',
+};

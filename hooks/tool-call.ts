@@ -1,0 +1,71 @@
+/** Puts a tool call into words for the person who must allow it, leaving none of its input out. */
+
+import type { Answer, Ask } from '../protocol/requests.ts';
+import { type Fields, fields, list, text } from './payload.ts';
+
+export type Permission = Pick<Ask, 'kind' | 'title' | 'detail' | 'format'>;
+
+export const permission = (title: string, detail: string, format = 'text'): Permission => ({
+  kind: 'permission',
+  title,
+  detail,
+  format,
+});
+
+/** One `name: value` for each field. */
+export const spellOut = (input: Fields): string[] =>
+  Object.entries(input).map(
+    ([name, value]) => `${name}: ${typeof value === 'string' ? value : JSON.stringify(value)}`,
+  );
+
+const mark = (sign: string, lines: string): string[] =>
+  lines
+    ? lines
+        .replace(/\n$/, '')
+        .split('\n')
+        .map((line) => sign + line)
+    : [];
+
+/** For tools whose input is named as Claude Code's is. Any other is spelled out. */
+export function describeCall(tool: string, input: Fields): Permission {
+  if (typeof input.command === 'string') {
+    const { command, description, ...rest } = input;
+    const title = text(description) ? `${tool}: ${description}` : tool;
+    return permission(title, [command, ...spellOut(rest)].join('\n'));
+  }
+  const { file_path: path, old_string: before, new_string: after, content, ...rest } = input;
+  const written = after ?? content;
+  if (typeof path !== 'string' || typeof written !== 'string' || (after && content))
+    return permission(tool, spellOut(input).join('\n'));
+  const { replace_all: everywhere, ...others } = rest;
+  const heading = [path, ...spellOut(everywhere ? rest : others)].join('\n');
+  const lines = [...mark(' ', heading), ...mark('-', text(before)), ...mark('+', written)];
+  return permission(`${tool}: ${path.split(/[\\/]/).at(-1)}`, lines.join('\n'), 'diff');
+}
+
+/** The same before a call and after it, since a permission request carries no id of its call. */
+export const callKey = (tool: string, input: Fields): string =>
+  JSON.stringify([tool, input.command ?? input.file_path ?? input.questions ?? input]);
+
+/** Questions in the shape that Claude Code and OpenCode share. */
+export const readQuestions = (questions: unknown): Ask['questions'] =>
+  list(questions)
+    .map(fields)
+    .map(({ question, options, multiSelect, multiple, custom }) => ({
+      text: text(question),
+      choices: list(options)
+        .map(fields)
+        .map(({ label, description }) => ({
+          label: text(label),
+          description: text(description) || undefined,
+        })),
+      multiple: multiSelect === true || multiple === true,
+      reply: custom !== false,
+    }));
+
+/** For each question, the labels that were picked and the person's own words. */
+export const wordsOf = (questions: Ask['questions'], { replies = [] }: Answer): string[][] =>
+  questions.map(({ choices }, at) => {
+    const { choices: picked = [], text: own = '' } = replies[at] ?? {};
+    return [...picked.map((place) => choices[place]?.label ?? ''), own.trim()].filter(Boolean);
+  });
