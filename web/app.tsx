@@ -1,5 +1,6 @@
 /** Chooses the screen for the address, and holds what floats above every screen. */
 
+import { Inbox } from './inbox/inbox.tsx';
 import { Home } from './screens/home.tsx';
 import { Pair, Pairing } from './screens/pair.tsx';
 import { Session } from './screens/session.tsx';
@@ -26,6 +27,7 @@ function Screen() {
   if (linkPairing.value) return <Pairing />;
   if (!machines.value) return null;
   if (at.screen === 'pair' || machines.value.length === 0) return <Pair />;
+  if (at.screen === 'inbox') return <Inbox machines={machines.value} />;
   if (at.screen === 'session') {
     const machine = findMachine(at.machine);
     if (machine) return <Session key={at.session} machine={machine} id={at.session} />;

@@ -4,6 +4,7 @@ import './ui/tokens.css';
 import './ui/base.css';
 import { render } from 'preact';
 import { App } from './app.tsx';
+import { showWaitingCount } from './inbox/waiting.ts';
 import { followMachines } from './state/machines.ts';
 import { pairByLink } from './state/pairing.ts';
 import { followAddress } from './state/route.ts';
@@ -12,6 +13,7 @@ import { loadSurface } from './terminal/pane.tsx';
 
 followViewport();
 followMachines();
+showWaitingCount();
 followAddress(pairByLink);
 render(<App />, document.body);
 // Fetched while the link comes up, so that the first terminal opens at once. A pane reports a failure.

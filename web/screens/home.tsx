@@ -1,8 +1,9 @@
 /** The home screen: every paired computer with its sessions. */
 
 import './home.css';
-import { Ellipsis, MonitorSmartphone, SquareTerminal, Unlink } from 'lucide-preact';
+import { Ellipsis, MonitorSmartphone, Settings, SquareTerminal, Unlink } from 'lucide-preact';
 import type { SessionInfo } from '../../protocol/messages.ts';
+import { InboxButton } from '../inbox/buttons.tsx';
 import type { Machine } from '../state/machine.ts';
 import { forgetMachine } from '../state/machines.ts';
 import { go } from '../state/route.ts';
@@ -18,11 +19,13 @@ export function Home({ machines }: { machines: Machine[] }) {
     <main class="screen home">
       <header class="top-bar">
         <h1>Sessions</h1>
+        <InboxButton />
         <IconButton
           icon={MonitorSmartphone}
           label="Pair another computer"
           onClick={() => go({ screen: 'pair' })}
         />
+        <IconButton icon={Settings} label="Settings" onClick={() => go({ screen: 'settings' })} />
       </header>
       <div class="scroller">
         {machines.map((machine) => (

@@ -1,7 +1,7 @@
-/** What can be done to a session, from the list or from its own screen: rename it and close it. */
+/** What can be done to a session, from the list or from its own screen: rename, mute and close it. */
 
 import { useSignal } from '@preact/signals';
-import { Ellipsis, Pencil, Trash2 } from 'lucide-preact';
+import { Bell, BellOff, Ellipsis, Pencil, Trash2 } from 'lucide-preact';
 import { Failure } from '../../protocol/failure.ts';
 import { MAX_NAME_LENGTH } from '../../protocol/limits.ts';
 import type { SessionInfo } from '../../protocol/messages.ts';
@@ -42,11 +42,24 @@ export function closeSession({ machine, session }: SessionProps): void {
   }
 }
 
+function toggleMute({ machine, session }: SessionProps): void {
+  closeSheet();
+  machine.client
+    .request('session.mute', { session: session.id, muted: !session.muted })
+    .catch((thrown: unknown) => notify(Failure.from(thrown).message));
+}
+
 function SessionMenu(props: SessionProps) {
+  const { muted } = props.session;
   return (
     <Sheet title={nameOf(props.session)}>
       <div class="menu">
         <MenuItem icon={Pencil} label="Rename" onClick={() => openSheet(<Rename {...props} />)} />
+        <MenuItem
+          icon={muted ? Bell : BellOff}
+          label={muted ? 'Unmute' : 'Mute'}
+          onClick={() => toggleMute(props)}
+        />
         <MenuItem icon={Trash2} label="Close session" danger onClick={() => closeSession(props)} />
       </div>
     </Sheet>

@@ -1,9 +1,9 @@
 /** One session in the list. */
 
-import { Terminal } from 'lucide-preact';
+import { BellOff, Terminal } from 'lucide-preact';
 import { go } from '../state/route.ts';
 import { SessionMenuButton, type SessionProps } from './session-menu.tsx';
-import { nameOf, stateOf, summaryOf } from './session-text.ts';
+import { nameOf, newsOf, stateOf, summaryOf } from './session-text.ts';
 
 export function SessionRow({ machine, session }: SessionProps) {
   const unsent = machine.held.value.has(session.id);
@@ -19,8 +19,11 @@ export function SessionRow({ machine, session }: SessionProps) {
         </span>
         <span class="session-words">
           <strong class="line">{nameOf(session)}</strong>
-          <span class="line muted">{summaryOf(session, machine.client.greeting?.machine.home)}</span>
+          <span class="line muted">
+            {newsOf(session) || summaryOf(session, machine.client.greeting?.machine.home)}
+          </span>
         </span>
+        {session.muted && <BellOff size={16} class="muted" role="img" aria-label="Muted" />}
         {state && <span class="session-state">{state}</span>}
       </button>
       <SessionMenuButton machine={machine} session={session} />

@@ -21,6 +21,13 @@ export const nameOf = ({ name }: SessionInfo): string => plainLine(name, LONGEST
 export const stateOf = ({ state, exitCode }: SessionInfo): string =>
   exitCode ? `${STATES[state]} ${exitCode}` : STATES[state];
 
+/** What it waits for, is doing or last said. Empty if there is nothing to tell. */
+export function newsOf({ state, reason, lastWords }: SessionInfo): string {
+  if (state === 'idle') return '';
+  const over = state === 'done' || state === 'exited';
+  return plainLine(over ? lastWords || reason : reason, LONGEST_LINE);
+}
+
 /** What the program calls itself, or else what was run and where. */
 export function summaryOf({ title, command, cwd }: SessionInfo, home: string | undefined): string {
   const [program = '', ...args] = command;

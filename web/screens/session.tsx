@@ -3,6 +3,7 @@
 import './session.css';
 import { useSignal } from '@preact/signals';
 import { SquareX } from 'lucide-preact';
+import { AnswerChip, InboxButton } from '../inbox/buttons.tsx';
 import type { Machine } from '../state/machine.ts';
 import { back } from '../state/route.ts';
 import { hasTouch } from '../state/viewport.ts';
@@ -26,6 +27,8 @@ export function Session({ machine, id }: { machine: Machine; id: string }) {
           <h1 class="line">{session ? nameOf(session) : machine.name}</h1>
           {session && <span class="line muted">{machine.name}</span>}
         </div>
+        {session && <AnswerChip session={session} />}
+        <InboxButton besides={id} />
         <PathBadge machine={machine} />
         {session && <SessionMenuButton machine={machine} session={session} />}
       </header>

@@ -9,6 +9,7 @@ import type { Dispose } from '../../protocol/emitter.ts';
 import type { Size } from '../../protocol/messages.ts';
 import { Mirror, terminalOptions } from '../../protocol/screen/mirror.ts';
 import type { Machine } from '../state/machine.ts';
+import { isLooking, onLookingChange } from '../state/presence.ts';
 import { sameSize } from './geometry.ts';
 import { Keyboard } from './keyboard.ts';
 import { colorsOf, palette } from './palette.ts';
@@ -68,6 +69,7 @@ export class Surface {
       sink: mirror,
       size: this.wish,
       colors: colorsOf(palette.value),
+      looking: isLooking(),
     });
 
     terminal.onRender(() => this.drawn());
@@ -79,6 +81,7 @@ export class Surface {
     observer.observe(frame);
     this.stops.push(
       () => observer.disconnect(),
+      onLookingChange((looking) => this.view.look(looking)),
       palette.subscribe((theme) => {
         if (theme === terminal.options.theme) return;
         terminal.options.theme = theme;

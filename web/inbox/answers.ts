@@ -1,0 +1,78 @@
+/** Fetches a request, sends its answer once or not at all, and remembers what came of it. */
+
+import { type Signal, signal, useSignal } from '@preact/signals';
+import { useEffect } from 'preact/hooks';
+import { systemClock, Timer } from '../../protocol/clock.ts';
+import { Failure } from '../../protocol/failure.ts';
+import type { Answer, Request } from '../../protocol/requests.ts';
+import type { Machine } from '../state/machine.ts';
+
+/** Long enough to notice that it went through. A failure stays until it is dismissed. */
+const CONFIRMATION_MS = 2500;
+
+const DELIVERED = { allow: 'Allowed', deny: 'Denied', reply: 'Sent' };
+const NOT_SENT = 'Not sent: the computer is offline. Answer again when it is back.';
+const UNCONFIRMED = 'The connection dropped, so your answer may not have arrived. It will not be sent again.';
+const TOO_LATE = 'Your answer was not used: that was already answered, or is no longer asked.';
+
+export type Reply = NonNullable<Answer['replies']>[number];
+
+/** Of the last answer. It outlives its card, which goes as soon as the request does. */
+export const outcome = signal<{ delivered: boolean; text: string; typed?: string }>();
+
+export function dismissOutcome(): void {
+  outcome.value = undefined;
+}
+
+const expiry = new Timer(systemClock, () => outcome.value?.delivered && dismissOutcome());
+const drafts = new Map<string, Signal<Reply[]>>();
+
+/** Not the request's id, which changes when its screen is redrawn. */
+export const draftKey = ({ session, questions }: Request): string => JSON.stringify([session, questions]);
+
+/** What has been picked and typed so far, for each question. */
+export function draftOf(request: Request): Signal<Reply[]> {
+  const key = draftKey(request);
+  const draft = drafts.get(key) ?? signal<Reply[]>(request.questions.map(() => ({})));
+  drafts.set(key, draft);
+  return draft;
+}
+
+/** Tries again on each reconnection. For a component that is keyed by `id`. */
+export function useRequest(machine: Machine, id: string): Request | Failure | undefined {
+  const found = useSignal<Request | Failure>();
+  const online = machine.status.value.phase === 'online';
+  useEffect(() => {
+    if (!online || (found.value && !(found.value instanceof Failure))) return;
+    void machine.client
+      .request('request.get', { request: id })
+      .catch(Failure.from)
+      .then((result) => {
+        found.value = result;
+      });
+  }, [online]);
+  return found.value;
+}
+
+/** Resolves with whether it was taken. */
+export async function sendAnswer(machine: Machine, request: Request, answer: Answer): Promise<boolean> {
+  const { client } = machine;
+  const typed = answer.replies?.flatMap(({ text }) => text || []).join('\n');
+  const fail = (text: string): false => {
+    outcome.value = { delivered: false, text, typed };
+    return false;
+  };
+  if (client.status.phase !== 'online') return fail(NOT_SENT);
+  try {
+    await client.request('request.answer', { ...answer, request: request.id });
+  } catch (thrown) {
+    const { code, message } = Failure.from(thrown);
+    if (code === 'stale') return fail(TOO_LATE);
+    return fail(code === 'offline' || code === 'timeout' ? UNCONFIRMED : message);
+  }
+  draftOf(request).value = request.questions.map(() => ({}));
+  drafts.delete(draftKey(request));
+  outcome.value = { delivered: true, text: DELIVERED[answer.verdict ?? 'reply'] };
+  expiry.restart(CONFIRMATION_MS);
+  return true;
+}

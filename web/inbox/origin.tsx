@@ -1,0 +1,25 @@
+/** The head of a card: which session it is from and since when. It leads to the terminal. */
+
+import { ChevronRight } from 'lucide-preact';
+import type { SessionProps } from '../screens/session-menu.tsx';
+import { nameOf } from '../screens/session-text.ts';
+import { go, route } from '../state/route.ts';
+import { closeSheet } from '../ui/sheet.tsx';
+import { Age } from './age.tsx';
+
+export function showTerminal({ machine, session }: SessionProps): void {
+  const at = route.value;
+  if (at.screen === 'session' && at.session === session.id) closeSheet();
+  else go({ screen: 'session', machine: machine.id, session: session.id });
+}
+
+export function Origin({ since, ...from }: SessionProps & { since: number }) {
+  return (
+    <button type="button" class="origin" onClick={() => showTerminal(from)}>
+      <strong class="line">{nameOf(from.session)}</strong>
+      <span class="line">{from.machine.name}</span>
+      <Age since={since} />
+      <ChevronRight size={16} />
+    </button>
+  );
+}

@@ -1,0 +1,118 @@
+/** A request's choices and reply boxes. Where one choice is the whole answer, a tap sends it. */
+
+import { Check } from 'lucide-preact';
+import { useLayoutEffect, useRef } from 'preact/hooks';
+import { MAX_REPLY_LENGTH } from '../../protocol/limits.ts';
+import type { Answer, Question, Request } from '../../protocol/requests.ts';
+import { draftKey, draftOf, type Reply } from './answers.ts';
+
+interface QuestionsProps {
+  request: Request;
+  /** Whether `send` would do anything now. */
+  ready: boolean;
+  send(answer: Answer): void;
+}
+
+/** Beside Allow and Deny, a bare Yes or No adds nothing. */
+export const offered = ({ decidable }: Request, { choices }: Question) =>
+  [...choices.entries()].filter(([, { label }]) => !(decidable && /^(yes|no)$/i.test(label)));
+
+/** A question's text, unless the card has said it already. */
+export const wording = ({ title, detail }: Request, { text }: Question): string =>
+  text === title || detail.includes(text) ? '' : text;
+
+export function Questions({ request, ready, send }: QuestionsProps) {
+  const { questions } = request;
+  const draft = draftOf(request);
+  const oneTap = questions.length === 1 && !questions[0]?.multiple;
+  const complete = draft.value.every(({ choices, text }) => choices?.length || text?.trim());
+
+  function submit(event: Event): void {
+    event.preventDefault();
+    if (complete) send({ replies: draft.value });
+  }
+
+  const fields = questions.map((question, at) => {
+    const { multiple } = question;
+    const { choices: picked = [], text = '' } = draft.value[at] ?? {};
+    const change = (reply: Reply): void => {
+      draft.value = draft.value.map((old, place) => (place === at ? reply : old));
+    };
+    const pick = (place: number): void => {
+      const toggled = picked.includes(place) ? picked.filter((each) => each !== place) : [...picked, place];
+      if (oneTap) send({ replies: [{ choices: [place] }] });
+      else change(multiple ? { choices: toggled, text } : { choices: [place] });
+    };
+    const legend = questions.length > 1 ? question.text : !request.decidable && wording(request, question);
+    return (
+      <fieldset>
+        {legend && <legend>{legend}</legend>}
+        {offered(request, question).map(([place, { label, description }]) => (
+          <button
+            type="button"
+            class="choice"
+            aria-disabled={oneTap ? !ready : undefined}
+            aria-pressed={oneTap ? undefined : picked.includes(place)}
+            onClick={() => pick(place)}
+          >
+            {!oneTap && (
+              <span class={multiple ? 'mark' : 'mark round'}>
+                <Check size={14} strokeWidth={3} />
+              </span>
+            )}
+            <span>
+              {label}
+              {description && <small>{description}</small>}
+            </span>
+          </button>
+        ))}
+        {question.reply && (
+          <ReplyBox
+            name={draftKey(request) + at}
+            placeholder={question.choices.length > 0 ? 'Or write your own' : 'Your reply'}
+            text={text}
+            onInput={(typed) => change({ choices: multiple ? picked : [], text: typed })}
+          />
+        )}
+      </fieldset>
+    );
+  });
+
+  return (
+    <form class="questions" onSubmit={submit}>
+      {fields}
+      {(!oneTap || questions[0]?.reply) && (
+        <button type="submit" class="button primary" aria-disabled={!ready || !complete}>
+          Send
+        </button>
+      )}
+    </form>
+  );
+}
+
+/** The box that went away while it was being typed in. If it comes back, so does the focus. */
+let interrupted: string | undefined;
+
+function ReplyBox(props: { name: string; placeholder: string; text: string; onInput(text: string): void }) {
+  const box = useRef<HTMLTextAreaElement>(null);
+  useLayoutEffect(() => {
+    const element = box.current;
+    if (interrupted === props.name && props.text) element?.focus();
+    return () => {
+      if (document.activeElement === element) interrupted = props.name;
+    };
+  }, []);
+  return (
+    <textarea
+      ref={box}
+      class="field"
+      aria-label="Reply"
+      rows={2}
+      autocapitalize="none"
+      maxLength={MAX_REPLY_LENGTH}
+      placeholder={props.placeholder}
+      value={props.text}
+      onInput={(event) => props.onInput(event.currentTarget.value)}
+    />
+  );
+}

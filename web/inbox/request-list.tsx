@@ -1,0 +1,44 @@
+/** The cards of some blocked sessions, and what came of the last answer. */
+
+import './card.css';
+import './answers.css';
+import { Check, TriangleAlert, X } from 'lucide-preact';
+import type { ComponentChildren } from 'preact';
+import { useEffect, useRef } from 'preact/hooks';
+import type { SessionProps } from '../screens/session-menu.tsx';
+import { IconButton, Prose } from '../ui/controls.tsx';
+import { dismissOutcome, outcome } from './answers.ts';
+import { RequestCard } from './request-card.tsx';
+import { useSteady } from './steady.ts';
+
+/** `children` follow the cards. Whatever can move the cards belongs there, where its moves are seen. */
+export function RequestList({ from, children }: { from: SessionProps[]; children?: ComponentChildren }) {
+  const list = useRef<HTMLDivElement>(null);
+  const steady = useSteady(list);
+  return (
+    <div class="request-list" ref={list}>
+      {from.flatMap(({ machine, session }) =>
+        session.requests.map((id) => (
+          <RequestCard key={machine.id + id} machine={machine} session={session} id={id} steady={steady} />
+        )),
+      )}
+      {children}
+    </div>
+  );
+}
+
+export function Outcome() {
+  useEffect(() => dismissOutcome, []);
+  if (!outcome.value) return null;
+  const { delivered, text, typed } = outcome.value;
+  return (
+    <div class="outcome" data-delivered={delivered} role={delivered ? 'status' : 'alert'}>
+      {delivered ? <Check size={18} /> : <TriangleAlert size={18} />}
+      <div>
+        <Prose text={text} />
+        {typed && <blockquote>{typed}</blockquote>}
+      </div>
+      {!delivered && <IconButton icon={X} label="Dismiss" onClick={dismissOutcome} />}
+    </div>
+  );
+}
