@@ -171,3 +171,63 @@ test('a session is muted from its menu, and its row says so', async () => {
   await phone.tap('Unmute');
   await mark.waitFor({ state: 'detached' });
 });
+
+/** Resolves with the decision that Claude Code's hook would print. */
+async function claudeAsks(machine, session, tool_name, tool_input) {
+  const payload = { hook_event_name: 'PermissionRequest', tool_name, tool_input };
+  const { output } = await machine.client.request('hook.report', {
+    session: session.id,
+    agent: 'claude',
+    payload,
+  });
+  return JSON.parse(output).hookSpecificOutput.decision;
+}
+
+test("an agent's long edit is shown whole, and its questions are answered together", async () => {
+  const machine = await startMachine();
+  const phone = await inboxFor(machine);
+  const session = await machine.run('cat');
+  const lines = Array.from({ length: 60 }, (_, at) => `<i>line ${at}</i>`);
+  const edit = { file_path: '/notes.html', old_string: 'before', new_string: lines.join('\n') };
+  const denied = claudeAsks(machine, session, 'Edit', edit);
+  await phone.tap(/Show all \d+ lines/);
+  await phone.button(/Show all/).waitFor({ state: 'detached' });
+  expect(await phone.page.locator('.added').allTextContents()).toEqual(lines.map((line) => `+${line}\n`));
+  await phone.tap('Deny');
+  expect((await denied).behavior).toBe('deny');
+
+  const options = (...labels) => labels.map((label) => ({ label }));
+  const answered = claudeAsks(machine, session, 'AskUserQuestion', {
+    questions: [
+      { question: 'Which store?', options: options('Redis', 'SQLite'), multiSelect: false },
+      { question: 'Which checks?', options: options('Lint', 'Types', 'Tests'), multiSelect: true },
+    ],
+  });
+  for (const label of ['Redis', 'SQLite']) await phone.tap(label);
+  expect(await phone.button('Send').isDisabled()).toBe(true);
+  for (const label of ['Lint', 'Tests']) await phone.tap(label);
+  await phone.page.getByRole('textbox').last().fill('Spelling');
+  await phone.tap('Send');
+  expect((await answered).updatedInput.answers).toEqual({
+    'Which store?': 'SQLite',
+    'Which checks?': 'Lint, Tests, Spelling',
+  });
+});
+
+test('notifications wait while a terminal is on show, but not once its page is hidden', async () => {
+  const machine = await startMachine();
+  const phone = await phoneFor(machine);
+  const session = await machine.run(undefined, { name: 'watched' });
+  await phone.open('watched');
+  await phone.shows('$');
+  // The daemon takes this file to mean that some device has notifications on.
+  writeFileSync(join(machine.home, 'push.json'), '');
+  const notify = async () =>
+    (await machine.client.request('notice.send', { text: 'hi', session: session.id })).outcome;
+  expect(await notify()).toBe('held');
+  await phone.page.evaluate(() => {
+    Object.defineProperty(document, 'hidden', { value: true });
+    document.dispatchEvent(new Event('visibilitychange'));
+  });
+  await expect.poll(notify).toBe('sent');
+});

@@ -43,7 +43,7 @@ export function Questions({ request, ready, send }: QuestionsProps) {
       if (oneTap) send({ replies: [{ choices: [place] }] });
       else change(multiple ? { choices: toggled, text } : { choices: [place] });
     };
-    const legend = questions.length > 1 ? question.text : !request.decidable && wording(request, question);
+    const legend = at > 0 ? question.text : !request.decidable && wording(request, question);
     return (
       <fieldset>
         {legend && <legend>{legend}</legend>}

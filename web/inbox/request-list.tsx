@@ -14,7 +14,7 @@ import { useSteady } from './steady.ts';
 /** `children` follow the cards. Whatever can move the cards belongs there, where its moves are seen. */
 export function RequestList({ from, children }: { from: SessionProps[]; children?: ComponentChildren }) {
   const list = useRef<HTMLDivElement>(null);
-  const steady = useSteady(list);
+  const steady = useSteady(list, outcome.value?.delivered === false);
   return (
     <div class="request-list" ref={list}>
       {from.flatMap(({ machine, session }) =>

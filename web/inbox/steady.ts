@@ -9,8 +9,11 @@ import { listen } from '../ui/listen.ts';
 /** Longer than a double tap, and than it takes to stop a thumb that is on its way. */
 export const STEADY_MS = 700;
 
-/** False for a moment whenever a child of `list` comes, goes or changes size, as that may move the rest. */
-export function useSteady(list: RefObject<HTMLElement | null>): ReadonlySignal<boolean> {
+/**
+ * False for a moment whenever a child of `list` comes, goes or changes size, as that may move the rest,
+ * and whenever something that lies over the list, and is tapped to dismiss it, comes or goes.
+ */
+export function useSteady(list: RefObject<HTMLElement | null>, covered: boolean): ReadonlySignal<boolean> {
   const steady = useSignal(false);
 
   useLayoutEffect(() => {
@@ -57,7 +60,7 @@ export function useSteady(list: RefObject<HTMLElement | null>): ReadonlySignal<b
       children.disconnect();
       for (const stop of stops) stop();
     };
-  }, []);
+  }, [covered]);
 
   return steady;
 }
