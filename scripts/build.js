@@ -1,6 +1,6 @@
 /** Builds the commands and the app into one folder: dist/, or the one given as the argument. */
 
-import { chmodSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, copyFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { build as bundle } from 'rolldown';
 import { build as buildApp } from 'vite';
@@ -36,11 +36,21 @@ for (const [name, input] of Object.entries(entries)) {
       input: { [name]: input },
       platform: 'node',
       external: Object.keys(manifest.dependencies),
+      // Its main file hides its imports from a bundler.
+      resolve: { alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js' } },
       plugins: [lazySpawn],
       output: { dir: out, format: 'esm', chunkFileNames: `${name}-[name]-[hash].js` },
     }),
   );
 }
+// CommonJS starts sooner, and an agent waits for this at every step.
+await bundle({
+  cwd: root,
+  input: 'hooks/forwarder.ts',
+  platform: 'node',
+  output: { file: join(out, 'hook.cjs'), format: 'cjs' },
+});
+copyFileSync(join(root, 'hooks/forwarder.sh'), join(out, 'hook.sh'));
 chmodSync(join(out, 'pocketty.js'), 0o755);
 results.push(
   await buildApp({ root: join(root, 'web'), logLevel: 'warn', build: { outDir: join(out, 'web') } }),

@@ -8,6 +8,7 @@ import { MAX_NAME_LENGTH, MAX_SESSIONS } from '../../protocol/limits.ts';
 import { lookUp } from '../../protocol/lookup.ts';
 import type { Params } from '../../protocol/messages.ts';
 import { plainLine } from '../../protocol/text.ts';
+import { withHooks } from './session/injection.ts';
 import { planLaunch } from './session/program.ts';
 import { Session } from './session/session.ts';
 
@@ -51,7 +52,7 @@ export class Sessions {
       );
     }
     const id = randomId(ID_BYTES);
-    const launch = planLaunch(id, request);
+    const launch = withHooks(planLaunch(id, request));
     const name = request.name === undefined ? this.freshName(launch.file) : this.vetName(request.name);
     const session = new Session(id, name, launch, request);
     this.byId.set(id, session);

@@ -3,6 +3,7 @@
 import { join } from 'node:path';
 import type { Answer } from '../../protocol/requests.ts';
 import type { Agent, Report } from '../agent.ts';
+import { commandLine } from '../launch.ts';
 import { type Fields, fields, text } from '../payload.ts';
 import { callKey, describeCall, permission, readQuestions, wordsOf } from '../tool-call.ts';
 
@@ -89,10 +90,13 @@ function read(payload: unknown): Report | undefined {
   }
 }
 
-function entries([command, ...args]: string[]): Record<string, object> {
+function entries(forwarder: string[]): Record<string, object> {
+  const [command, ...args] = forwarder;
+  // Not `args` for a shell: a reader of these settings that ignores them would run the payload as a script.
+  const start = process.platform === 'win32' ? { command, args } : { command: commandLine(forwarder) };
   const timeout = (event: string) => (event === 'PermissionRequest' ? DECISION_TIMEOUT_S : REPORT_TIMEOUT_S);
   return Object.fromEntries(
-    EVENTS.map((event) => [event, { hooks: [{ type: 'command', command, args, timeout: timeout(event) }] }]),
+    EVENTS.map((event) => [event, { hooks: [{ type: 'command', ...start, timeout: timeout(event) }] }]),
   );
 }
 

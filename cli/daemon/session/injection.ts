@@ -1,0 +1,44 @@
+/** Lets hooks in a session find the forwarder, and gives an agent its hooks for one run. */
+
+import { basename, dirname, join } from 'node:path';
+import type { Injection } from '../../../hooks/agent.ts';
+import { findAgent } from '../../../hooks/agents.ts';
+import { HOOK_VARIABLE, surroundingsOf } from '../../../hooks/surroundings.ts';
+import { Failure } from '../../../protocol/failure.ts';
+import { builtPath } from '../../build.ts';
+import { ensurePrivateFolder, homeFile } from '../../home.ts';
+import { inspect } from '../../hook-setup/inspect.ts';
+import { createLog } from '../../log.ts';
+import { writeAtomically } from '../../stored-file.ts';
+import type { Launch } from './program.ts';
+
+export function withHooks(launch: Launch): Launch {
+  const { args = launch.args, env } = inject(launch) ?? {};
+  const forwarder = {
+    [HOOK_VARIABLE]: builtPath(process.platform === 'win32' ? 'hook.cjs' : 'hook.sh'),
+    POCKETTY_NODE: process.execPath,
+  };
+  return { ...launch, args, env: { ...launch.env, ...forwarder, ...env } };
+}
+
+function inject({ file, args, env }: Launch): Injection | undefined {
+  const agent = findAgent(basename(file).replace(/\.(exe|cmd|bat)$/i, ''));
+  if (!agent?.inject) return undefined;
+  try {
+    const surroundings = surroundingsOf(agent, env);
+    // With installed hooks as well, every event would come twice.
+    return inspect(agent.setup(surroundings)) === 'absent'
+      ? agent.inject(args, surroundings, keep)
+      : undefined;
+  } catch (thrown) {
+    createLog('daemon')(`${agent.title} starts without added hooks: ${Failure.from(thrown).message}`);
+    return undefined;
+  }
+}
+
+function keep(name: string, text: string): string {
+  const path = homeFile(join('hooks', name));
+  ensurePrivateFolder(dirname(path));
+  writeAtomically(path, text);
+  return path;
+}
