@@ -84,8 +84,10 @@ export class Attention {
   }
 
   rang(): void {
+    const { state } = this.tracker;
     this.tracker.message();
-    this.update();
+    // Bells come in floods, and all but the first change nothing.
+    if (this.tracker.state !== state) this.update();
   }
 
   signalled(command: string): void {

@@ -14,6 +14,11 @@ function read(screen) {
 test.each([
   ['Do you want to continue? [Y/n] ▮', ['y', 'n']],
   ['Ok to proceed (y/n) [n]: ▮', ['y', 'n']],
+  ['Is this ok [y/d/N]: ▮', ['y', 'n']],
+  ["rm: remove regular file 'a'? ▮", ['y', 'n']],
+  ['(1/2) Stage this hunk [y,n,q,a,d,e,?]? ▮', ['y', 'n']],
+  ["zsh: correct 'sl' to 'ls' [nyae]? ▮", ['y', 'n']],
+  ['Which branch is "main"? ▮', []],
   ['1) red\n2) green\n#? ▮', ['1', '2']],
   ['[1] a\n[2] b\n\nChoose one [1-2]: ▮', ['1', '2']],
   ['Press Enter to continue▮', ['\r']],
@@ -30,6 +35,10 @@ test.each([
   'Continue? [y/n] y\n▮',
   'Continue? [y/n]\nmore output▮',
   'Which?\n❯ 1. A\n  3. C',
+  'Compiling code: ▮',
+  'Checking type of input: ▮',
+  'Which?\n❯ 1. A\n  2. B\n^C\nme@host:~$ ▮',
+  'Which?\n❯ 1. A\n  2. B\nhost% rm -r build▮',
   `Which?\n❯ 1. A\n  2. B\n${'output\n'.repeat(8)}`,
 ])('%j asks nothing', (screen) => {
   expect(read(screen)).toBeUndefined();

@@ -12,10 +12,18 @@ const MAX_LINE_LENGTH = 1000;
 const CHOICE = /^\s*([❯›>●▶→➜]?)\s*[[(]?(\d\d?)[.)\]]\s+(\S.*)$/;
 const RULE = /^\s*[╭┌╰└]?[─━]{8}/;
 const YES_OR_NO = /[[(](y|yes)\/(n|no)(\/[^ ]*)?[\])][ ?:›»>]*(\[\w+\][ :]*)?$/i;
+/** Yes and no among other letters, as git, dnf and zsh offer them. */
+const LETTERS = /\[(y([,/][a-z])*[,/]n([,/][a-z?])*|nyae)\][?:]$/i;
+/** These take y or n without saying so. */
+const FILE_TOOL = /^(rm|cp|mv|ln): .*\?$/;
+/** "Checking the key:" is followed by its result, and reads nothing. */
+const UNDER_WAY = /^\W*[a-z]{3,}ing [^?]*:$/i;
+const SHELL_PROMPT = /([$#❯]|(?<!\d)%)( |$)/;
 const PICK = /^#\?$|\b(choice|choose|select|selection|pick|option|number|which)\b.*[:?>\]]$/i;
 const SECRET = /\b(pass(word|phrase|code)|pin|secret|token|key|otp|code)\b.*[:?]$/i;
 const ANY_KEY = /\b(press|hit) [[<]?(enter|return|any key)\b/i;
-const OPEN_QUESTION = /\w\?( [[(][^\])]*[\])]:?)?$|\b(enter|type|input|\w*name|e-?mail|login)\b.*:$/i;
+const OPEN_QUESTION =
+  /[\w'"’”`)\]]\?( [[(][^\])]*[\])]:?)?$|\b(enter|type|input|\w*name|e-?mail|login)\b.*:$/i;
 
 /** The visible screen, with wrapped rows joined. */
 export interface Glimpse {
@@ -37,7 +45,11 @@ export interface Prompt {
 
 export function readPrompt({ lines: framed, cursor }: Glimpse): Prompt | undefined {
   const lines = framed.map((line) => unframe(line.slice(-MAX_LINE_LENGTH)));
-  return (cursor === undefined ? undefined : readLine(lines.slice(0, cursor + 1))) ?? readMenu(lines);
+  if (cursor === undefined) return readMenu(lines);
+  const line = lines[cursor] ?? '';
+  // A menu above a shell's prompt was left there by a program that has gone.
+  const atShell = SHELL_PROMPT.test(line) && !CHOICE.test(line);
+  return readLine(lines.slice(0, cursor + 1)) ?? readMenu(atShell ? lines.slice(cursor) : lines);
 }
 
 /** The same for a prompt that is only wrapped anew, or has a spinner or its pointer moved. */
@@ -70,8 +82,8 @@ function readLine(lines: string[]): Prompt | undefined {
       .trim();
     return { title, context, choices, inline: true, reply };
   };
-  const [, yes, no] = YES_OR_NO.exec(title) ?? [];
-  if (yes && no) {
+  const [spelled, yes = 'y', no = 'n'] = YES_OR_NO.exec(title) ?? [];
+  if (spelled || LETTERS.test(title) || FILE_TOOL.test(title)) {
     return asked([
       { label: 'Yes', keys: yes.toLowerCase() },
       { label: 'No', keys: no.toLowerCase() },
@@ -80,6 +92,7 @@ function readLine(lines: string[]): Prompt | undefined {
   const list = PICK.test(title) ? readList(lines.slice(0, -1), 2) : undefined;
   if (list) return asked(list.choices, list.top);
   if (ANY_KEY.test(title)) return asked([{ label: 'Continue', keys: '\r' }]);
+  if (UNDER_WAY.test(title)) return undefined;
   if (SECRET.test(title)) return asked([]);
   return OPEN_QUESTION.test(title) ? asked([], undefined, true) : undefined;
 }

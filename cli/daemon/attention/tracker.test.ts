@@ -84,6 +84,12 @@ describe('a desktop notification', () => {
     expect(p.info).toMatchObject({ state: 'blocked', reason: 'Approval requested: ls' });
   });
 
+  test.each(['Payment confirmed', 'Review approved', 'cp: Permission denied'])('%j asks nothing', (text) => {
+    const p = watchedProgram();
+    p.print(osc(`9;${text}`));
+    expect(p.state).toBe('done');
+  });
+
   test('is not a folder report, a query, or the bell after Tab', () => {
     const p = watchedProgram();
     p.type('\t');
@@ -174,12 +180,59 @@ describe('silence', () => {
     expect(p.state).toBe('idle');
   });
 
-  test('at a question that a person typed means nothing', () => {
+  test.each([
+    ['typed', '?'],
+    ['pasted', '\x1b[200~echo why?\x1b[201~'],
+    ['recalled', '\x1b[A'],
+    ['completed', '\t'],
+  ])('at a command line that a person %s means nothing, and takes no answer', (_, keys) => {
     const p = watchedProgram();
-    p.type('?');
-    p.print('$ echo why?');
+    p.print('$ ');
+    p.type(keys);
+    p.print('echo why?');
     p.wait(SILENCE_MS);
     expect(p.state).toBe('idle');
+    p.print(osc('9;Approval needed'));
+    expect(p.request.questions).toEqual([]);
+  });
+
+  test('at a question still means blocked after a key that did not answer it', () => {
+    const p = watchedProgram();
+    p.print('What name? ');
+    p.type('x');
+    p.type('\x7f');
+    p.wait(SILENCE_MS);
+    expect(p.state).toBe('blocked');
+  });
+
+  test.each([
+    ['was answered with one key', (p) => p.type('y')],
+    ['timed out', () => {}],
+  ])('at the question after one that %s is a new call, in its own words', (_, end) => {
+    const p = watchedProgram();
+    p.print('Keep it? [y/n] ');
+    p.wait(SILENCE_MS);
+    end(p);
+    p.print('\nDelete it? [y/n] ');
+    p.wait(SILENCE_MS);
+    expect([p.calls.size, p.request?.title]).toEqual([2, 'Delete it? [y/n]']);
+  });
+
+  test('at a question with keys typed ahead of it means blocked, but takes no answer', () => {
+    const p = watchedProgram();
+    p.type('y');
+    p.print('y\nDelete it? [y/n] ');
+    p.wait(SILENCE_MS);
+    expect([p.state, p.request.questions]).toEqual(['blocked', []]);
+  });
+
+  test('at a menu is one call, however it is wrapped', () => {
+    const p = watchedProgram();
+    for (const question of ['Run it now?', 'Run it\nnow?']) {
+      p.print(`\x1b[H\x1b[2J${question}\n❯ 1. Yes\n  2. No\n`);
+      p.wait(SILENCE_MS);
+    }
+    expect(p.calls.size).toBe(1);
   });
 
   test('leaves no timer running', () => {

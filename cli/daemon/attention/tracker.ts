@@ -10,7 +10,7 @@ export const SAME_EVENT_MS = 5000;
 /** A bell this soon after a key is the program's reply to it, as when Tab finds nothing. */
 export const KEY_BELL_MS = 1000;
 
-const ASKING = /\b(permission|approv|confirm|waiting for|needs? (your|input))/i;
+const ASKING = /\b(permission(?!s? denied)|(approv|confirm)(?!ed)|waiting for|needs? (your|input))/i;
 
 const callsForPerson = (state: State): boolean => state !== 'idle' && state !== 'working';
 
@@ -139,14 +139,16 @@ export class Tracker {
     this.commandEnded(exitCode);
   }
 
-  /** The screen shows this question, or none. */
-  sawPrompt(title: string | undefined): void {
-    if (title === undefined) {
-      if (this.guessed) this.resume();
-    } else if (this.guessing && this.state !== 'blocked') {
-      this.enter('blocked', title);
-      this.guessed = true;
-    }
+  /** The screen has been silent at this question. */
+  sawPrompt(title: string): void {
+    if (!this.guessing || this.state === 'blocked') return;
+    this.enter('blocked', title);
+    this.guessed = true;
+  }
+
+  /** The screen does not show what `reason` asks. */
+  promptGone(): void {
+    if (this.guessed) this.resume();
   }
 
   typed(): void {

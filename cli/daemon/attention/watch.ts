@@ -10,6 +10,9 @@ export const LOOK_MS = 300;
 /** A program that has drawn nothing for this long at a prompt is waiting. */
 export const SILENCE_MS = 2000;
 
+/** Enter, Ctrl-C and Ctrl-D, in the kitty protocol too. */
+const ENDS_LINE = /([\r\n\x03\x04]|\x1b\[(13|99;5|100;5)u)$/;
+
 export interface Terminal {
   glimpse(): Glimpse;
   /** How much has been drawn so far. */
@@ -29,8 +32,8 @@ export class Watch {
   private job: string | undefined;
   private drewAt = 0;
   private inputs = 0;
-  /** The cursor's line ends in what a person typed, which is no prompt, whatever it looks like. */
-  private midLine = false;
+  /** Set while a person writes a line, with the question that stood there before they began. */
+  private writing: { under: string | undefined } | undefined;
   /** The line that an answer was typed on, while it may still need Enter. */
   private unentered: { text: string; inputs: number } | undefined;
 
@@ -58,13 +61,18 @@ export class Watch {
 
   typed(keys: string): void {
     this.inputs++;
-    this.midLine = /[^\x00-\x1f]$/.test(keys) && !keys.startsWith('\x1b');
+    if (ENDS_LINE.test(keys)) this.writing = undefined;
+    else if (!this.writing) {
+      const prompt = this.prompt();
+      const picked = prompt?.choices.some((choice) => choice.keys === keys.toLowerCase());
+      if (!picked) this.writing = { under: prompt?.title };
+    }
     this.soon();
   }
 
   /** An answer to one sighting must never reach another prompt, even one that reads the same. */
   sight(): Sighting {
-    const prompt = readPrompt(this.terminal.glimpse());
+    const prompt = this.prompt();
     if (!prompt) return { identity: '' };
     // A menu's program may animate around it. Any output after a line's prompt may be a new one.
     const offset = prompt.inline ? this.terminal.offset() : 0;
@@ -77,6 +85,7 @@ export class Watch {
   /** A spare Enter would accept the next prompt's default, so it is pressed only where it is needed. */
   answer({ title, inline, reply }: Prompt, keys: string, readsLines: boolean): void {
     this.inputs++;
+    this.writing = undefined;
     const needsEnter = inline && keys !== '\r';
     const atOnce = needsEnter && (readsLines || reply);
     this.terminal.write(atOnce ? `${keys}\r` : keys);
@@ -90,6 +99,23 @@ export class Watch {
     for (const timer of [this.looking, this.silence, this.entering]) timer.stop();
   }
 
+  /** What a person typed, pasted or recalled is no prompt, whatever it looks like: an answer would run it. */
+  private prompt(): Prompt | undefined {
+    const prompt = readPrompt(this.terminal.glimpse());
+    if (!prompt?.inline || !this.writing || this.writing.under === prompt.title) return prompt;
+    // Choices are a program's, but keys typed ahead would come first: "y", and then an answer of "n".
+    return prompt.choices.length > 1 ? { ...prompt, choices: [] } : undefined;
+  }
+
+  /** A menu's program wraps its question anew at each size, so that its title may be another part of it. */
+  private stillAsks(title: string): boolean {
+    const prompt = this.prompt();
+    if (!prompt) return false;
+    return prompt.inline
+      ? squash(prompt.title) === squash(title)
+      : squash(prompt.context).includes(squash(title));
+  }
+
   private look(): void {
     const { terminal, tracker } = this;
     const job = terminal.job();
@@ -97,7 +123,7 @@ export class Watch {
     if (!job && this.job) tracker.commandEnded();
     this.job = job;
     if (terminal.fullScreen()) tracker.commandInUse();
-    if (tracker.state === 'blocked' && !readPrompt(terminal.glimpse())) tracker.sawPrompt(undefined);
+    if (tracker.state === 'blocked' && !this.stillAsks(tracker.reason)) tracker.promptGone();
     this.looked();
   }
 
@@ -107,9 +133,8 @@ export class Watch {
       this.silence.restart(rest);
       return;
     }
-    const prompt = this.tracker.guessing ? readPrompt(this.terminal.glimpse()) : undefined;
-    const typedByHand = this.midLine && prompt?.inline;
-    if (prompt && !typedByHand) this.tracker.sawPrompt(prompt.title);
+    const prompt = this.tracker.guessing ? this.prompt() : undefined;
+    if (prompt) this.tracker.sawPrompt(prompt.title);
     this.looked();
   }
 
