@@ -21,6 +21,8 @@ export function watchedProgram() {
     received: '',
     /** Each distinct call for a person so far. */
     calls: new Set(),
+    /** How often its screen has been read. */
+    glimpses: 0,
     print: (text) => display.write(text.replaceAll('\n', '\r\n')),
     type: (keys) => attention.typed(keys),
     wait: (ms) => clock.advance(ms),
@@ -43,7 +45,10 @@ export function watchedProgram() {
     },
   };
   const terminal = {
-    glimpse: () => display.screen.glimpse(),
+    glimpse() {
+      program.glimpses++;
+      return display.screen.glimpse();
+    },
     offset: () => display.ring.end,
     fullScreen: () => display.screen.alternate,
     job: () => program.job,

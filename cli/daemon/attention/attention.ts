@@ -93,8 +93,12 @@ export class Attention {
   signalled(command: string): void {
     const signal = this.reader.read(command);
     if (!signal) return;
+    const { tracker } = this;
+    const { call } = tracker;
     this.follow(signal);
-    this.update();
+    // An update reads the screen while it is blocked, which a flood about one question must not do each time.
+    if (tracker.state === 'blocked' && tracker.call === call) this.watch.soon();
+    else this.update();
   }
 
   typed(keys: string): void {

@@ -90,6 +90,15 @@ describe('a desktop notification', () => {
     expect(p.state).toBe('done');
   });
 
+  test('in a flood does not have the screen read each time', () => {
+    const p = watchedProgram();
+    p.print(osc('9;Approval needed'));
+    const before = p.glimpses;
+    p.print(`${osc('9;Approval needed')}\x07`.repeat(100));
+    p.wait(LOOK_MS);
+    expect(p.glimpses - before).toBeLessThan(5);
+  });
+
   test('is not a folder report, a query, or the bell after Tab', () => {
     const p = watchedProgram();
     p.type('\t');
