@@ -4,9 +4,10 @@ import type { FailureData } from '../protocol/failure.ts';
 import type { EventData, Party, Reach } from '../protocol/messages.ts';
 
 /** The methods that the daemon checks and then leaves to the gateway. */
-export type GatewayMethod = 'pairing.create' | 'device.list' | 'device.revoke';
+export type GatewayMethod =
+  'pairing.create' | 'device.list' | 'device.revoke' | 'push.subscribe' | 'push.unsubscribe' | 'push.test';
 
-/** Something to tell the user's devices. It replaces any earlier one about the same session. */
+/** Something to tell the user's devices. Each but a `message` replaces the last about its session. */
 export interface Notice {
   kind: 'blocked' | 'done' | 'error' | 'message';
   session?: { id: string; name: string };

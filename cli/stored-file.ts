@@ -48,6 +48,11 @@ export class StoredFile<S extends z.ZodMiniObject> {
       throw new Failure('internal', `Cannot write ${this.path}: ${Failure.from(thrown).message}`);
     }
   }
+
+  remove(): void {
+    this.read();
+    rmSync(this.path, { force: true });
+  }
 }
 
 function parseJson(bytes: Buffer): unknown {

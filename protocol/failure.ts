@@ -33,6 +33,9 @@ export type FailureCode =
   | 'name-taken'
   | 'exited'
   | 'stale'
+  // Notifications
+  | 'unsubscribed'
+  | 'undelivered'
   // The computer
   | 'port-busy'
   | 'unreadable-file';

@@ -5,6 +5,7 @@
 
 import * as z from 'zod/mini';
 import { MAX_COLS, MAX_NAME_LENGTH, MAX_REPLY_LENGTH, MAX_ROWS, MIN_COLS } from './limits.ts';
+import { Subscription } from './push.ts';
 import { Answer, Request } from './requests.ts';
 
 const count = z.int().check(z.gte(0));
@@ -212,6 +213,12 @@ export const methods = {
       outcome: z.enum(['sent', 'held', 'muted', 'unsubscribed']),
     }),
   ),
+
+  /** Sets where the calling device's notifications go. Fails with `unsubscribed` if that is known to be gone. */
+  'push.subscribe': method(Subscription, nothing),
+  'push.unsubscribe': method(nothing, nothing),
+  /** Sends the calling device a notification, with no retry. Answers once its push service has accepted it. */
+  'push.test': method(nothing, nothing),
 
   'daemon.status': method(nothing, Status),
   /** Makes sure that a gateway runs, the way it did last unless `reach` is given. Answers once reachable. */

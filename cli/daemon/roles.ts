@@ -7,6 +7,7 @@ type Role = Party['role'];
 
 const LOCAL: readonly Role[] = ['local'];
 const OWNERS: readonly Role[] = ['local', 'owner'];
+const DEVICES: readonly Role[] = ['owner'];
 
 export const rules: Record<Method | 'input', readonly Role[]> = {
   identify: LOCAL,
@@ -25,6 +26,9 @@ export const rules: Record<Method | 'input', readonly Role[]> = {
   'request.answer': OWNERS,
   'hook.report': LOCAL,
   'notice.send': OWNERS,
+  'push.subscribe': DEVICES,
+  'push.unsubscribe': DEVICES,
+  'push.test': DEVICES,
   'daemon.status': OWNERS,
   // From afar, these would cut the branch that the caller sits on.
   'daemon.serve': LOCAL,
@@ -36,5 +40,6 @@ export const rules: Record<Method | 'input', readonly Role[]> = {
 
 export function authorize({ role }: Party, action: keyof typeof rules): void {
   if (rules[action].includes(role)) return;
+  if (role === 'local') throw new Failure('forbidden', `Only a paired device may use ${action}.`);
   throw new Failure('forbidden', `This device may not use ${action}. Do that on the computer itself.`);
 }

@@ -7,7 +7,7 @@ import { check } from '../../protocol/check.ts';
 import { systemClock, Timer } from '../../protocol/clock.ts';
 import { Failure } from '../../protocol/failure.ts';
 import { type Link, linkPair } from '../../protocol/link.ts';
-import { methods, type Reach, type Result } from '../../protocol/messages.ts';
+import { methods, type Party, type Reach, type Result } from '../../protocol/messages.ts';
 import { Multipath } from '../../protocol/paths/multipath.ts';
 import { base64Url } from '../../protocol/relay.ts';
 import { pairingUrl } from '../../protocol/secure/code.ts';
@@ -22,6 +22,7 @@ import { bridge } from './bridge.ts';
 import { Codes } from './codes.ts';
 import { Devices } from './devices.ts';
 import { Door } from './door.ts';
+import { Push } from './push/push.ts';
 import { type Listening, listen, locate } from './reach.ts';
 import { Uplink } from './uplink.ts';
 import { createWeriftPeer } from './werift-peer.ts';
@@ -34,14 +35,17 @@ const ADDRESS_POLL_MS = 5000;
 
 const identityFile = new StoredFile('identity.json', 1, z.object({ seed: base64Url(SEED_BYTES) }));
 
-export type Requests = { [M in GatewayMethod]: (params: unknown) => Result<M> | Promise<Result<M>> };
+export interface Gateway {
+  requests: { [M in GatewayMethod]: (params: unknown, party: Party) => Result<M> | Promise<Result<M>> };
+  push: Push;
+}
 
 /** Resolves once viewers can connect. The gateway then runs until its process ends. */
 export async function startGateway(
   reach: Reach | undefined,
   tell: (message: FromGateway) => void,
   log: Log,
-): Promise<Requests> {
+): Promise<Gateway> {
   const devices = new Devices(systemClock, log);
   const identity = loadIdentity();
   const router = new Router();
@@ -51,8 +55,10 @@ export async function startGateway(
   router.acceptMachine(far, EMBEDDED_HOST);
   const uplink = new Uplink(near, EMBEDDED_HOST, identity, (link, admit) => void door.answer(link, admit));
   const codes = new Codes(uplink, systemClock);
+  const machine = { id: identity.id, name: hostname().replace(/\.local$/, '') };
+  const push = new Push(machine, devices, systemClock, log);
   const door: Door = new Door({
-    machine: { id: identity.id, name: hostname().replace(/\.local$/, '') },
+    machine,
     codes,
     devices,
     clock: systemClock,
@@ -75,7 +81,7 @@ export async function startGateway(
   codes.ended.on((data) => tell({ type: 'pairing.ended', data }));
   await uplink.ready;
   const currentUrl = announce(listening, tell);
-  return {
+  const requests: Gateway['requests'] = {
     async 'pairing.create'() {
       const url = currentUrl();
       const { code, expiresAt } = await codes.create();
@@ -87,9 +93,23 @@ export async function startGateway(
       const revoked = devices.revoke(device);
       // With its shell, the device could have made or read any of them, to come back with.
       codes.expireAll();
+      push.prune();
       return revoked;
     },
+    'push.subscribe'(params, { id }) {
+      push.subscribe(id, check(methods['push.subscribe'].params, params, 'The request', 'bad-request'));
+      return {};
+    },
+    'push.unsubscribe'(_, { id }) {
+      push.unsubscribe(id);
+      return {};
+    },
+    async 'push.test'(_, { id }) {
+      await push.test(id);
+      return {};
+    },
   };
+  return { requests, push };
 }
 
 function loadIdentity(): Identity {

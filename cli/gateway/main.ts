@@ -3,24 +3,24 @@
 import { Failure } from '../../protocol/failure.ts';
 import type { FromGateway, ToGateway } from '../gateway-ipc.ts';
 import { createLog } from '../log.ts';
-import { type Requests, startGateway } from './gateway.ts';
+import { type Gateway, startGateway } from './gateway.ts';
 import { isWeriftFault } from './werift-faults.ts';
 
 /** The daemon says goodbye to viewers just before it stops the gateway, which must still pass that on. */
 const FAREWELL_MS = 50;
 
 const log = createLog('gateway');
-let started: Promise<Requests> | undefined;
+let started: Promise<Gateway> | undefined;
 
 function tell(message: FromGateway, sent = (): void => {}): void {
   process.send?.(message, sent);
 }
 
-async function reply({ id, method, params }: Extract<ToGateway, { type: 'request' }>): Promise<void> {
+async function reply({ id, method, params, party }: Extract<ToGateway, { type: 'request' }>): Promise<void> {
   try {
-    const requests = await started;
+    const requests = (await started)?.requests;
     if (!requests?.[method]) throw new Failure('unsupported', `The gateway cannot answer ${method}.`);
-    tell({ type: 'reply', id, result: await requests[method](params) });
+    tell({ type: 'reply', id, result: await requests[method](params, party) });
   } catch (thrown) {
     tell({ type: 'reply', id, error: Failure.from(thrown).toJSON() });
   }
@@ -33,6 +33,8 @@ if (!process.send) {
 
 process.on('message', (message: ToGateway) => {
   if (message.type === 'request') void reply(message);
+  if (message.type === 'notice') void started?.then(({ push }) => push.notify(message.notice));
+  if (message.type === 'withdrawn') void started?.then(({ push }) => push.withdraw(message.session));
   if (message.type !== 'start' || started) return;
   started = startGateway(message.reach, tell, log);
   started.catch((thrown: unknown) =>

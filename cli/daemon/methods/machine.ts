@@ -29,4 +29,7 @@ export const machineHandlers: Handlers<Extract<Method, `daemon.${string}`> | Gat
   'device.list': (params, context) =>
     existsSync(homeFile('devices.json')) ? byGateway('device.list')(params, context) : { devices: [] },
   'device.revoke': byGateway('device.revoke'),
+  'push.subscribe': byGateway('push.subscribe'),
+  'push.unsubscribe': byGateway('push.unsubscribe'),
+  'push.test': byGateway('push.test'),
 };

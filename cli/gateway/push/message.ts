@@ -1,0 +1,76 @@
+/** Puts a notice into the words and the bytes of one push. */
+
+import { createHash } from 'node:crypto';
+import { randomId } from '../../../protocol/bytes.ts';
+import { DECLARATIVE, type PushMessage, type Subscription, summaryOf } from '../../../protocol/push.ts';
+import { cut, plainLine } from '../../../protocol/text.ts';
+import type { Notice } from '../../gateway-ipc.ts';
+
+/** What encryption leaves of the 4096 bytes that every push service takes. */
+export const MAX_PLAINTEXT_BYTES = 3993;
+/** So that both names have a chance in a title's one line. */
+const NAME_LENGTH = 40;
+const TAG_LENGTH = 32;
+const HOUR_S = 3600;
+
+/** How long a push is worth keeping for a device that is off, and whether to wake one that saves power. */
+export const HANDLING = {
+  blocked: { ttlSeconds: 24 * HOUR_S, urgency: 'high' },
+  message: { ttlSeconds: 24 * HOUR_S, urgency: 'high' },
+  error: { ttlSeconds: 4 * HOUR_S, urgency: 'high' },
+  done: { ttlSeconds: 4 * HOUR_S, urgency: 'normal' },
+  test: { ttlSeconds: 60, urgency: 'high' },
+};
+
+export interface Sender {
+  id: string;
+  name: string;
+}
+
+/** A notice, or the test, with the tag that it keeps through every attempt. */
+export interface Letter extends Omit<Notice, 'kind' | 'waiting'> {
+  kind: keyof typeof HANDLING;
+  waiting?: number;
+  tag: string;
+}
+
+/** It also serves as the Topic, which the push service reads, so it gives no id away. */
+export const tagOf = (machine: Sender, subject: string): string =>
+  createHash('sha256').update(`${machine.id}/${subject}`).digest('base64url').slice(0, TAG_LENGTH);
+
+export function letterOf(machine: Sender, notice: Notice): Letter {
+  const replaces = notice.kind === 'message' ? undefined : notice.session?.id;
+  return { ...notice, tag: tagOf(machine, replaces ?? randomId(TAG_LENGTH)) };
+}
+
+/** The message as JSON, with its text cut to fit `maxBytes`. */
+export function compose(
+  machine: Sender,
+  { kind, session, text, decidable, waiting, tag }: Letter,
+  { app, hideText }: Pick<Subscription, 'app' | 'hideText'>,
+  maxBytes: number,
+): string {
+  const title = [session?.name, machine.name].flatMap((name) => (name ? plainLine(name, NAME_LENGTH) : []));
+  const write = (body: string, request?: string): string =>
+    JSON.stringify({
+      web_push: DECLARATIVE,
+      mutable: true,
+      notification: {
+        title: title.join(' on '),
+        body,
+        navigate: session ? `${app}#/session/${machine.id}/${session.id}` : app,
+        tag,
+        data: { kind, machine: machine.id, session: session?.id, request, waiting },
+      },
+    } satisfies PushMessage);
+
+  if (hideText || !text) return write(summaryOf(kind));
+  let body = kind === 'done' || kind === 'error' ? `${summaryOf(kind)}: ${text}` : text;
+  let json = write(body, decidable);
+  while (body && Buffer.byteLength(json) > maxBytes) {
+    body = cut(body, Math.floor((body.length * maxBytes) / Buffer.byteLength(json)));
+    // Nobody is asked for a verdict on part of a request.
+    json = write(`${body}…`);
+  }
+  return json;
+}

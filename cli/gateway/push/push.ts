@@ -1,0 +1,118 @@
+/** Sends the daemon's notices to every paired device that has subscribed. */
+
+import { isDeepStrictEqual } from 'node:util';
+import type { Clock } from '../../../protocol/clock.ts';
+import { Failure } from '../../../protocol/failure.ts';
+import type { Subscription } from '../../../protocol/push.ts';
+import type { Notice } from '../../gateway-ipc.ts';
+import type { Log } from '../../log.ts';
+import type { Devices } from '../devices.ts';
+import { Courier } from './courier.ts';
+import { compose, letterOf, type Sender, tagOf } from './message.ts';
+import { PushService } from './service.ts';
+import { checkUsable, type Entry, readSubscriptions, writeSubscriptions } from './subscriptions.ts';
+
+interface Recipient {
+  entry: Entry;
+  service: PushService;
+  courier: Courier;
+}
+
+const unsubscribed = (): Failure =>
+  new Failure('unsubscribed', 'The subscription of this device has ended. Turn notifications off and on.');
+
+export class Push {
+  private readonly recipients = new Map<string, Recipient>();
+  /** By device, the endpoint that its service called gone. The browser may not know, and offer it again. */
+  private readonly gone = new Map<string, string>();
+
+  constructor(
+    private readonly machine: Sender,
+    private readonly devices: Devices,
+    private readonly clock: Clock,
+    private readonly log: Log,
+  ) {
+    this.prune();
+  }
+
+  subscribe(device: string, subscription: Subscription): void {
+    const { endpoint } = subscription;
+    checkUsable(subscription);
+    if (this.gone.get(device) === endpoint) throw unsubscribed();
+    // A browser that pairs again is a new device with the same endpoint, and must not be told twice.
+    const others = readSubscriptions().filter((old) => old.device !== device && old.endpoint !== endpoint);
+    this.keep([...others, { ...subscription, device }].sort((a, b) => a.device.localeCompare(b.device)));
+  }
+
+  unsubscribe(device: string): void {
+    this.keep(readSubscriptions().filter((entry) => entry.device !== device));
+  }
+
+  /** Drops the subscriptions of devices that were revoked, or that their service called gone. */
+  prune(): void {
+    try {
+      this.keep(readSubscriptions());
+    } catch (thrown) {
+      // A broken file must not stop the gateway or a revocation. Such a device still gets nothing more.
+      this.log(Failure.from(thrown).message);
+      this.follow([...this.recipients.values()].map(({ entry }) => entry).filter(this.holds));
+    }
+  }
+
+  notify(notice: Notice): void {
+    const letter = letterOf(this.machine, notice);
+    for (const { courier } of this.recipients.values()) courier.add(letter);
+  }
+
+  withdraw(session: string): void {
+    for (const { courier } of this.recipients.values()) courier.cancel(tagOf(this.machine, session));
+  }
+
+  async test(device: string): Promise<void> {
+    const courier = this.recipients.get(device)?.courier;
+    const outcome = await courier?.sendNow({ kind: 'test', text: '', tag: tagOf(this.machine, 'test') });
+    if (!outcome || outcome.type === 'gone') throw unsubscribed();
+    if (outcome.type !== 'accepted') throw new Failure('undelivered', outcome.why);
+  }
+
+  private readonly holds = ({ device, endpoint }: Entry): boolean =>
+    this.gone.get(device) !== endpoint && this.devices.list().some(({ id }) => id === device);
+
+  private keep(entries: Entry[]): void {
+    const kept = entries.filter(this.holds);
+    writeSubscriptions(kept);
+    this.follow(kept);
+  }
+
+  /** A device that changes its subscription keeps its queue. */
+  private follow(entries: Entry[]): void {
+    for (const [device, { courier }] of this.recipients) {
+      if (entries.some((entry) => entry.device === device)) continue;
+      courier.dispose();
+      this.recipients.delete(device);
+    }
+    for (const entry of entries) {
+      const known = this.recipients.get(entry.device);
+      if (!known) this.recipients.set(entry.device, this.open(entry));
+      else if (!isDeepStrictEqual(known.entry, entry)) {
+        known.entry = entry;
+        known.service = new PushService(entry, this.clock);
+      }
+    }
+  }
+
+  private open(first: Entry): Recipient {
+    const courier = new Courier(this.clock, async (letter, maxBytes) => {
+      const { entry, service } = recipient;
+      const outcome = await service.send(letter, compose(this.machine, letter, entry, maxBytes));
+      if (outcome.type !== 'accepted') this.log(`A push to device ${entry.device} failed. ${outcome.why}`);
+      if (outcome.type === 'gone') {
+        this.gone.set(entry.device, entry.endpoint);
+        this.prune();
+      }
+      return outcome;
+    });
+    const recipient: Recipient = { entry: first, service: new PushService(first, this.clock), courier };
+    return recipient;
+  }
+}
