@@ -1,5 +1,7 @@
+import { readlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { startDaemon } from '../harness/machine.ts';
+import { execute, startDaemon } from '../harness/machine.ts';
 import { until } from '../harness/until.ts';
 
 const infoOf = (machine, { id }) => machine.client.sessions.find((session) => session.id === id);
@@ -44,4 +46,18 @@ test('each kind of prompt gets its answer, and no spare Enter reaches the next',
   await answer(machine, session, '#?', { choices: [1] });
   await answer(machine, session, 'What name?', { text: 'Zoë' });
   await expect.poll(() => machine.peek(session)).toContain('got y n y green Zoë');
+});
+
+test('an answer that nothing reads is not left for the next program', async () => {
+  const machine = await startDaemon();
+  const script = `printf "What now? "; until [ -e go ]; do sleep 0.1; done; read line; echo "got <$line>"; read`;
+  const session = await machine.run(['bash', '-c', script]);
+  const terminal = readlinkSync(`/proc/${session.pid}/fd/0`);
+  // bash's `read -t 0` tells whether there is input, and takes none.
+  const isUnread = async () => (await execute('bash', ['-c', `read -t 0 < ${terminal}`])).code === 0;
+  await answer(machine, session, 'What now?', { text: 'reboot' });
+  await until(async () => !(await isUnread()));
+  writeFileSync(join(machine.userHome, 'go'), '');
+  machine.client.input(session.id, 'next\r');
+  await expect.poll(() => machine.peek(session)).toContain('got <next>');
 });

@@ -53,6 +53,7 @@ export function watchedProgram() {
     fullScreen: () => display.screen.alternate,
     job: () => program.job,
     readsLines: async () => program.readsLines,
+    takeBack() {},
     write(keys) {
       program.received += keys;
     },

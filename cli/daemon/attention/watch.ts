@@ -9,6 +9,8 @@ import type { Tracker } from './tracker.ts';
 export const LOOK_MS = 300;
 /** A program that has drawn nothing for this long at a prompt is waiting. */
 export const SILENCE_MS = 2000;
+/** A program that waits for an answer has read it by now, even on a busy computer. */
+const UNREAD_MS = 1000;
 
 /** Enter, Ctrl-C and Ctrl-D, in the kitty protocol too. */
 const ENDS_LINE = /([\r\n\x03\x04]|\x1b\[(13|99;5|100;5)u)$/;
@@ -23,12 +25,15 @@ export interface Terminal {
   /** Whether the kernel is collecting input into lines, so that a program gets none without Enter. */
   readsLines(): Promise<boolean>;
   write(keys: string): void;
+  /** Drops the input that no program has read. */
+  takeBack(): void;
 }
 
 export class Watch {
   private readonly looking: Timer;
   private readonly silence: Timer;
   private readonly entering: Timer;
+  private readonly unread: Timer;
   private job: string | undefined;
   private drewAt = 0;
   private inputs = 0;
@@ -46,6 +51,8 @@ export class Watch {
     this.looking = new Timer(clock, () => this.look());
     this.silence = new Timer(clock, () => this.lookInSilence());
     this.entering = new Timer(clock, () => void this.enterIfUnread());
+    // It only looked like a question, and the answer would go to whatever reads next: the shell, perhaps.
+    this.unread = new Timer(clock, () => terminal.takeBack());
   }
 
   /** This runs for all output, so it only notes the time. */
@@ -61,6 +68,7 @@ export class Watch {
 
   typed(keys: string): void {
     this.inputs++;
+    this.unread.stop();
     if (ENDS_LINE.test(keys)) this.writing = undefined;
     else if (!this.writing) {
       const prompt = this.prompt();
@@ -89,6 +97,7 @@ export class Watch {
     const needsEnter = inline && keys !== '\r';
     const atOnce = needsEnter && (readsLines || reply);
     this.terminal.write(atOnce ? `${keys}\r` : keys);
+    this.unread.restart(UNREAD_MS);
     if (!needsEnter || atOnce) return;
     this.unentered = { text: squash(title + keys), inputs: this.inputs };
     this.entering.restart(LOOK_MS);
@@ -96,7 +105,7 @@ export class Watch {
 
   dispose(): void {
     this.unentered = undefined;
-    for (const timer of [this.looking, this.silence, this.entering]) timer.stop();
+    for (const timer of [this.looking, this.silence, this.entering, this.unread]) timer.stop();
   }
 
   /** What a person typed, pasted or recalled is no prompt, whatever it looks like: an answer would run it. */

@@ -1,10 +1,12 @@
 /** Asks the system what is going on in a pseudo-terminal. */
 
 import { spawn } from 'node:child_process';
-import { closeSync, constants, openSync, readFileSync } from 'node:fs';
+import { closeSync, constants, openSync, readFileSync, readSync } from 'node:fs';
 import { basename } from 'node:path';
 import type { IPty } from 'node-pty';
 
+/** All that the kernel holds of a terminal's input. */
+const INPUT_BYTES = 4096;
 const STTY_TIMEOUT_MS = 2000;
 /** The place of the terminal's foreground group in /proc/<pid>/stat, after the program's name. */
 const FOREGROUND_FIELD = 5;
@@ -37,4 +39,16 @@ export function readsLines(pty: IPty & { ptsName?: string }): Promise<boolean> {
     });
     stty.on('error', reject).on('close', () => resolve(/\sicanon\b/.test(settings)));
   }).catch(() => false);
+}
+
+/** Reads the terminal's input in place of its program. */
+export function dropUnread(pty: IPty & { ptsName?: string }): void {
+  let terminal: number | undefined;
+  try {
+    terminal = openSync(pty.ptsName ?? '', constants.O_RDONLY | constants.O_NOCTTY | constants.O_NONBLOCK);
+    readSync(terminal, Buffer.allocUnsafe(INPUT_BYTES));
+  } catch {
+    // Nothing was left, or this system has no such file.
+  }
+  if (terminal !== undefined) closeSync(terminal);
 }

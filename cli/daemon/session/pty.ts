@@ -7,7 +7,7 @@ import { type IPty, spawn } from 'node-pty';
 import { systemClock, Timer } from '../../../protocol/clock.ts';
 import type { Dispose } from '../../../protocol/emitter.ts';
 import type { Size } from '../../../protocol/messages.ts';
-import { foregroundJob, readsLines } from './foreground.ts';
+import { dropUnread, foregroundJob, readsLines } from './foreground.ts';
 import { InputQueue } from './input-queue.ts';
 import type { Launch } from './program.ts';
 
@@ -73,6 +73,10 @@ export class Pty {
 
   async readsLines(): Promise<boolean> {
     return this.running && readsLines(this.pty);
+  }
+
+  takeBack(): void {
+    if (this.running) dropUnread(this.pty);
   }
 
   /** False if the program has left too much input unread to take this. */

@@ -148,6 +148,7 @@ export class Session {
         fullScreen: () => screen.alternate,
         job: () => this.pty.job,
         readsLines: () => this.pty.readsLines(),
+        takeBack: () => this.pty.takeBack(),
         write: (keys) => this.pty.write(toUtf8(keys)),
       },
       systemClock,
