@@ -14,6 +14,8 @@ import { age, commandLine } from './output/wording.ts';
 const SHORT_ID_LENGTH = 6;
 /** On a terminal, a longer folder keeps its end. */
 const MAX_FOLDER_LENGTH = 24;
+/** About a sentence. `--json` has more. */
+const MAX_NEWS_LENGTH = 200;
 
 export function define(command: Command): void {
   command
@@ -43,7 +45,18 @@ function list({ sessions, greeting }: Client): string[] {
     commandLine(session.command),
   ]);
   const heading = ['ID', 'NAME', 'STATE', 'AGE', 'FOLDER', 'COMMAND'].map(dim);
-  return table([heading, ...rows], process.stdout.columns || undefined);
+  const width = process.stdout.columns || undefined;
+  return table([heading, ...rows], width).flatMap((line, at) => {
+    const words = news(sessions[at - 1]);
+    return words ? [line, ...table([[' '.repeat(SHORT_ID_LENGTH), words]], width)] : [line];
+  });
+}
+
+/** What a session that calls for a person has to say. */
+function news(session: SessionInfo | undefined): string {
+  if (!session || !['blocked', 'done', 'error'].includes(session.state)) return '';
+  const { state, reason, lastWords } = session;
+  return plainLine(state === 'done' ? lastWords || reason : reason || lastWords, MAX_NEWS_LENGTH);
 }
 
 function state({ state, exitCode }: SessionInfo): string {

@@ -4,17 +4,10 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Node } from 'jsonc-parser';
 import { HOOK_VARIABLE } from '../../hooks/surroundings.ts';
 import { faultAt, parseJsonc } from '../edited-file.ts';
+import type { Before } from './receipts.ts';
 import { append, insideOf, lineEndOf, remove, withInside } from './splice.ts';
 
 type Entries = Record<string, object>;
-
-/** What the text cannot tell once the entries are in it. */
-export interface Before {
-  /** The blanks inside each container that was there but empty, by its path. */
-  empty: Record<string, string>;
-  /** What was added to a file that held no value. */
-  seed: string;
-}
 
 /** Of two with one name, the last counts, as it does for the agent. */
 const member = (object: Node | undefined, name: string): Node | undefined =>

@@ -62,9 +62,10 @@ export function remove(text: string, item: Node): string {
       ? text.slice(start, comma) + text.slice(comma + 1, end)
       : text.slice(start, end);
 
-  const gap = text.slice(from, item.offset);
+  const lead = text.slice(from, item.offset).replace(/(\r\n?|\n)[ \t]*$/, '');
+  const comment = lead.match(COMMENT)?.at(-1);
   const after = keep(endOf(item), text.length);
   // The line break before the item goes with it, unless a comment would then swallow what follows.
-  const needsBreak = gap.includes('//') && !/^[\r\n]/.test(after);
-  return keep(0, needsBreak ? item.offset : from + gap.search(/((\r\n?|\n)[ \t]*)?$/)) + after;
+  const needsBreak = comment?.startsWith('//') && lead.endsWith(comment) && !/^[\r\n]/.test(after);
+  return keep(0, needsBreak ? item.offset : from + lead.length) + after;
 }

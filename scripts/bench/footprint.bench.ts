@@ -2,8 +2,10 @@
 
 import { setTimeout as sleep } from 'node:timers/promises';
 import { test } from 'vitest';
+import { claude } from '../../hooks/agents/claude.ts';
+import { surroundingsOf } from '../../hooks/surroundings.ts';
 import { encodeControl } from '../../protocol/frames.ts';
-import { execute, Machine } from '../../test/harness/machine.ts';
+import { built, execute, Machine } from '../../test/harness/machine.ts';
 import { until } from '../../test/harness/until.ts';
 import { watch } from '../../test/harness/viewer.ts';
 import { cpuMs, residentMb } from './processes.ts';
@@ -90,4 +92,32 @@ test('ls', async () => {
   });
   const met = figures['pocketty ls'] <= 2.5 * figures['node -e 0'];
   record({ name: 'A command, start to exit', unit: 'ms', figures, target: 'at most 2.5x node -e 0', met });
+});
+
+test('hook', async () => {
+  const machine = await new Machine().startDaemon();
+  const { id } = await machine.run();
+  const env = {
+    ...machine.env,
+    POCKETTY_SOCKET: machine.socketPath,
+    POCKETTY_SESSION: id,
+    POCKETTY_HOOK: built('hook.sh'),
+    POCKETTY_NODE: process.execPath,
+  };
+  const [program, ...args] = surroundingsOf(claude, env).forwarder;
+  const input = JSON.stringify({ hook_event_name: 'Stop', last_assistant_message: 'Measured.' });
+  const figures = await race(41, {
+    'node -e 0': () => timed(() => execute(process.execPath, ['-e', '0'], { env })),
+    hook: () => timed(() => execute(program, args, { env, input })),
+    'outside pocketty': () => timed(() => execute(program, args, { env: machine.env, input })),
+  });
+  await until(() => machine.client.sessions[0].lastWords === 'Measured.');
+  const met = figures.hook <= 1.5 * figures['node -e 0'];
+  record({
+    name: "An agent's hook, start to exit",
+    unit: 'ms',
+    figures,
+    target: 'at most 1.5x node -e 0',
+    met,
+  });
 });

@@ -1,0 +1,141 @@
+/** `pocketty hooks`: adds pocketty's hooks to coding agents' settings, removes them, and lists them. */
+
+import { existsSync } from 'node:fs';
+import { dirname } from 'node:path';
+import type { Command } from 'commander';
+import type { Agent, Setup } from '../../hooks/agent.ts';
+import { agents, findAgent } from '../../hooks/agents.ts';
+import { surroundingsOf } from '../../hooks/surroundings.ts';
+import { Failure } from '../../protocol/failure.ts';
+import { plainLine } from '../../protocol/text.ts';
+import { findProgram } from '../daemon/session/program.ts';
+import { type HookState, inspect } from '../hook-setup/inspect.ts';
+import { install, uninstall } from '../hook-setup/install.ts';
+import { examples } from './output/examples.ts';
+import { complain, print, printJson, remark, styles, warn } from './output/print.ts';
+import { table } from './output/table.ts';
+
+const NAMES = agents.map(({ name }) => name).join(', ');
+
+export function define(command: Command): void {
+  command
+    .summary('let coding agents say what they need')
+    .description(
+      "Hooks tell pocketty an agent's state, its questions and its last words. Outside pocketty they do nothing.",
+    )
+    .addHelpText('after', examples({ 'pocketty hooks install': 'for every agent on this computer' }));
+
+  command
+    .command('install')
+    .description("add the hooks to an agent's settings, keeping all else as it is")
+    .argument('[agent]', `${NAMES}; by default those found on this computer`)
+    .addHelpText('after', examples({ 'pocketty hooks install codex': 'for Codex alone' }))
+    .action(installAll);
+
+  command
+    .command('uninstall')
+    .description('take the hooks out again, leaving no trace')
+    .argument('[agent]', `${NAMES}; by default all`)
+    .addHelpText('after', examples({ 'pocketty hooks uninstall': 'from every agent' }))
+    .action(uninstallAll);
+
+  command
+    .command('status')
+    .description('show which agents have the hooks')
+    .argument('[agent]', `${NAMES}; by default all`)
+    .option('--json', 'print JSON')
+    .addHelpText('after', examples({ 'pocketty hooks status claude --json': 'for a script' }))
+    .action(showStatus);
+}
+
+function choose(name: string | undefined): readonly Agent[] {
+  if (name === undefined) return agents;
+  const agent = findAgent(name.toLowerCase());
+  if (agent) return [agent];
+  throw new Failure('bad-request', `pocketty has no hooks for "${name}". Choose from ${NAMES}.`);
+}
+
+const setupOf = (agent: Agent): Setup => agent.setup(surroundingsOf(agent, process.env));
+
+/** Its folder counts too, since its command may be an alias, or be run through npx. */
+function isFound(agent: Agent): boolean {
+  const setup = setupOf(agent);
+  // A file of our own lies one deeper, among the agent's plugins.
+  const folder = 'entries' in setup ? dirname(setup.file) : dirname(dirname(setup.file));
+  return existsSync(folder) || findProgram(agent.name, process.cwd(), process.env) !== undefined;
+}
+
+const causeOf = (thrown: unknown): string => Failure.from(thrown).message.replace(/\.?$/, '.');
+
+/** Returns nothing if it failed. One agent's trouble does not hold up the others. */
+function change(setup: Setup, action: (setup: Setup) => HookState): HookState | undefined {
+  try {
+    return action(setup);
+  } catch (thrown) {
+    complain(`${setup.file} was left as it is. ${causeOf(thrown)}`);
+    process.exitCode = 1;
+    return undefined;
+  }
+}
+
+function installAll(name: string | undefined): void {
+  const chosen = choose(name).filter((agent) => name !== undefined || isFound(agent));
+  if (chosen.length === 0) {
+    throw new Failure('bad-request', `No coding agent was found on this computer. Name one of ${NAMES}.`);
+  }
+  const outcomes = { absent: 'installed', outdated: 'updated', installed: 'already installed' };
+  for (const agent of chosen) {
+    const setup = setupOf(agent);
+    const was = change(setup, install);
+    if (!was) continue;
+    print(`${agent.title}: hooks ${outcomes[was]} in ${plainLine(setup.file)}`);
+    if (was !== 'installed')
+      remark(agent.afterInstall ?? `They apply from the next start of ${agent.title}.`);
+  }
+}
+
+function uninstallAll(name: string | undefined): void {
+  let untouched = true;
+  for (const agent of choose(name)) {
+    const setup = setupOf(agent);
+    const was = change(setup, uninstall);
+    if (was === 'absent') continue;
+    untouched = false;
+    if (was) print(`${agent.title}: hooks removed from ${plainLine(setup.file)}`);
+  }
+  if (untouched) remark('No hooks were installed.');
+}
+
+function statusOf(agent: Agent) {
+  const setup = setupOf(agent);
+  const facts = { agent: agent.name, found: isFound(agent), perRun: !!agent.inject, file: setup.file };
+  try {
+    return { ...facts, state: inspect(setup), problem: null };
+  } catch (thrown) {
+    return { ...facts, state: 'unreadable' as const, problem: causeOf(thrown) };
+  }
+}
+
+function showStatus(name: string | undefined, { json }: { json?: boolean }): void {
+  const all = choose(name).map(statusOf);
+  if (json) {
+    printJson(all);
+    return;
+  }
+  const { bold, dim, green, red, yellow } = styles();
+  const rows = all.map(({ agent, found, perRun, file, state }) => {
+    const missing = perRun ? `only with \`pocketty ${agent}\`` : 'not installed';
+    const words = {
+      installed: green('installed'),
+      outdated: yellow('outdated'),
+      unreadable: red('unreadable'),
+      absent: found ? missing : dim('agent not found'),
+    };
+    return [bold(agent), words[state], plainLine(file)];
+  });
+  print(...table([['AGENT', 'HOOKS', 'FILE'].map(dim), ...rows]));
+  for (const { agent, file, state, problem } of all) {
+    if (problem) warn(`${file}: ${problem}`);
+    if (state === 'outdated') remark(`Update with \`pocketty hooks install ${agent}\`.`);
+  }
+}
