@@ -11,6 +11,8 @@ import type { Display } from '../session/display.ts';
 
 /** Output that follows other output this closely waits, to share a frame. An echo never waits. */
 const COALESCE_MS = 8;
+/** This much output after a key counts as its echo. It covers the redraw of an input box. */
+const ECHO_BYTES = 2048;
 /** The raw size of an output frame. A phone parses this much in a few milliseconds. */
 const FRAME_BYTES = 16 * 1024;
 /** Smaller frames are not compressed. That covers echoes, so their size says nothing of what was typed. */
@@ -46,6 +48,8 @@ export class Feed {
   private skippedAt = Number.NEGATIVE_INFINITY;
   private syncDeadline: number | undefined;
   private echoDue = false;
+  /** How much more output counts as the echo of the last key. */
+  private echoRoom = 0;
   private allowance = { bytes: BURST_BYTES, at: 0 };
   /** Raw bytes for each byte on the wire, lately. */
   private compression = 3;
@@ -66,9 +70,15 @@ export class Feed {
       : Number.POSITIVE_INFINITY;
   }
 
+  /** All that it has to send is the echo of a key. */
+  get echoing(): boolean {
+    return this.backlog <= this.echoRoom;
+  }
+
   /** This viewer has just typed here, so what comes next is likely its echo. */
   expectEcho(): void {
     this.echoDue = true;
+    this.echoRoom = ECHO_BYTES;
   }
 
   nextLive(now: number, linkBytesPerMs: number): Next {
@@ -93,6 +103,7 @@ export class Feed {
     if (frame.inflated) this.compression += (frame.inflated / frame.payload.length - this.compression) / 4;
     if (this.backlog === 0) this.notBefore = now + COALESCE_MS;
     this.echoDue = false;
+    this.echoRoom = Math.max(0, this.echoRoom - entry.bytes.length);
     return frame;
   }
 

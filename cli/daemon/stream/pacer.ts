@@ -13,6 +13,8 @@ const FIRST_RTT_MS = 100;
 const RTT_MEMORY_MS = 5000;
 /** How far one slower sample pulls the rate down. */
 const RATE_DECAY = 1 / 8;
+/** Bulk output that comes back this late met a queue: the link is slower than it was. */
+const CONGESTED_MS = 4 * QUEUE_MS;
 
 interface Flight {
   bytes: number;
@@ -65,8 +67,10 @@ export class Pacer {
     }
     this.leastRtt.lately = Math.min(this.leastRtt.lately, rtt);
 
-    const rate = (this.deliveredBytes - newest.deliveredBefore) / rtt;
+    const carried = this.deliveredBytes - newest.deliveredBefore;
+    const rate = carried / rtt;
+    const congested = carried >= MIN_WINDOW_BYTES && rtt > this.rttMs + CONGESTED_MS;
     if (rate > this.bytesPerMs) this.bytesPerMs = rate;
-    else if (newest.limited) this.bytesPerMs += (rate - this.bytesPerMs) * RATE_DECAY;
+    else if (newest.limited || congested) this.bytesPerMs += (rate - this.bytesPerMs) * RATE_DECAY;
   }
 }

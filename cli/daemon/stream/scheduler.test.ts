@@ -12,6 +12,10 @@ const SIZE = { cols: 80, rows: 24 };
 const RTT_MS = 150;
 const BYTES_PER_MS = 250;
 
+/** A line that is hard to compress. */
+const noise = (n) =>
+  `${n} ${[1, 2, 3, 4].map((k) => (Math.imul(n + k * 7919, 2654435761) >>> 0).toString(36))}\r\n`;
+
 /** Real displays, feeds and viewers, over a simulated link of 150 ms and 2 Mbit/s with an endless queue. */
 class SlowLink {
   clock = new FakeClock();
@@ -20,16 +24,18 @@ class SlowLink {
   sentBytes = 0;
   busyUntil = 0;
   stalled = false;
+  rttMs = RTT_MS;
+  bytesPerMs = BYTES_PER_MS;
   scheduler = new Scheduler(this.clock, (bytes) => {
     const { clock } = this;
     this.sentBytes += bytes.length;
-    this.busyUntil = Math.max(this.busyUntil, clock.now()) + bytes.length / BYTES_PER_MS;
+    this.busyUntil = Math.max(this.busyUntil, clock.now()) + bytes.length / this.bytesPerMs;
     if (this.stalled) return;
-    clock.after(this.busyUntil - clock.now() + RTT_MS / 2, () => {
+    clock.after(this.busyUntil - clock.now() + this.rttMs / 2, () => {
       const frame = decodeFrame(bytes);
       const parsed = this.frames.push(frame);
       this.views[frame.view].receive(frame);
-      clock.after(RTT_MS / 2, () => this.scheduler.acknowledged(parsed));
+      clock.after(this.rttMs / 2, () => this.scheduler.acknowledged(parsed));
     });
   });
 
@@ -43,12 +49,10 @@ class SlowLink {
     return { display, feed, mirror, text: () => textOf(terminal) };
   }
 
-  /** Writes `linesPerMs` hard-to-compress lines every millisecond, calling `each` between. */
+  /** Writes `linesPerMs` lines every millisecond, calling `each` between. */
   flood({ display }, ms, linesPerMs, each = () => {}) {
     for (let n = 0; n < ms * linesPerMs; n++) {
-      display.write(
-        `${n} ${[1, 2, 3, 4].map((k) => (Math.imul(n + k * 7919, 2654435761) >>> 0).toString(36))}\r\n`,
-      );
+      display.write(noise(n));
       if (n % linesPerMs > 0) continue;
       this.clock.advance(1);
       each(n / linesPerMs);
@@ -60,6 +64,11 @@ class SlowLink {
     const start = this.clock.now();
     while (!holds() && this.clock.now() - start < 20_000) this.clock.advance(5);
     return this.clock.now() - start;
+  }
+
+  /** How long a frame that is sent now would wait for those before it. */
+  get queuedMs() {
+    return this.busyUntil - this.clock.now();
   }
 
   kinds = () => new Set(this.frames.map(({ kind }) => kind));
@@ -106,6 +115,25 @@ test('a flood in one session does not delay typing in another', () => {
   });
   expect(delays).toHaveLength(10);
   expect(Math.max(...delays)).toBeLessThan(RTT_MS / 2 + 60);
+});
+
+test('steady output in small pieces does not queue up on a link that cannot carry it', () => {
+  const link = Object.assign(new SlowLink(), { bytesPerMs: 30 });
+  link.flood(link.session(), 4000, 2);
+  expect(link.queuedMs).toBeLessThan(300);
+});
+
+test('a link that was fast and turns slow does not build a long queue', () => {
+  const link = Object.assign(new SlowLink(), { rttMs: 20, bytesPerMs: 20_000 });
+  const session = link.session();
+  for (let burst = 0; burst < 3; burst++) {
+    for (let n = 0; n < 12_000; n += 100)
+      session.display.write(Array.from({ length: 100 }, (_, k) => noise(n + k)).join(''));
+    link.clock.advance(500);
+  }
+  Object.assign(link, { rttMs: RTT_MS, bytesPerMs: BYTES_PER_MS });
+  link.flood(session, 3000, 20);
+  expect(link.queuedMs).toBeLessThan(RTT_MS);
 });
 
 test('a stalled viewer is sent a bounded amount, however long the flood', () => {

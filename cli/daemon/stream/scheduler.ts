@@ -6,9 +6,7 @@ import { encodeFrame } from '../../../protocol/frames.ts';
 import type { Feed, Next } from './feed.ts';
 import { Pacer } from './pacer.ts';
 
-/** A backlog this small may pass a full window, so that a flood next door does not hold up typing. */
-const ECHO_BYTES = 2048;
-/** How far past the window that can go, which bounds what a stalled viewer is sent. */
+/** Echoes may go this far past a full window, so that a flood next door does not hold up typing. */
 const ECHO_RESERVE_BYTES = 32 * 1024;
 
 export class Scheduler {
@@ -58,7 +56,7 @@ export class Scheduler {
     const { pacer } = this;
     // A feed that was served goes to the back of the set, where this loop meets it again.
     for (const feed of this.awake) {
-      const reserve = feed.backlog <= ECHO_BYTES ? ECHO_RESERVE_BYTES : 0;
+      const reserve = feed.echoing ? ECHO_RESERVE_BYTES : 0;
       if (pacer.inFlightBytes < pacer.windowBytes + reserve) {
         this.take(feed, feed.nextLive(this.clock.now(), pacer.bytesPerMs));
       }
