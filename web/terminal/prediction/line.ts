@@ -20,6 +20,7 @@ export interface Line {
   cells: readonly Cell[];
   /** A row of its own on the normal screen, which is where the kernel echoes what is typed ahead. */
   fresh: boolean;
+  belowFullRow: boolean;
 }
 
 export type Edit = { kind: 'insert'; text: string; width: number } | { kind: 'backspace' | 'left' | 'right' };

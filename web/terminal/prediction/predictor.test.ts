@@ -86,6 +86,13 @@ describe('at a prompt', () => {
     expect(v.shown).toBe('def|');
   });
 
+  test('guesses resume on a row that the shell wrapped by hand', () => {
+    const v = viewer().echoed('a'.repeat(27)).echoed('b', 'b\r\n');
+    v.clock.advance(LATE_ECHO_MS);
+    v.echoed('c').type('d');
+    expect(v.shown).toBe('cd|');
+  });
+
   test('a wrong guess goes as soon as the screen disagrees', () => {
     const v = viewer().echoed('a');
     v.type('bc');
@@ -138,19 +145,39 @@ describe('a password never shows', () => {
     expect(v.shown).toBeUndefined();
   });
 
-  test('when the end of the command is echoed late, and looks like its start', () => {
-    const v = viewer().echoed('sudo l');
-    v.type('s\r');
-    expect(v.shown).toBe('$ sudo ls|');
-    v.acknowledge();
-    v.clock.advance(LATE_ECHO_MS);
-    v.type('secret');
-    v.print('s');
-    expect(v.shown).toBeUndefined();
-  });
+  test.each(['\r', '\x1bOM', '\x1b[13u', '\x0f'])(
+    'when the end of a command sent by %j is echoed late, and looks like its start',
+    (enter) => {
+      const v = viewer().echoed('sudo l');
+      v.press('s', enter);
+      expect(v.shown).toBe('$ sudo ls|');
+      v.acknowledge();
+      v.clock.advance(LATE_ECHO_MS);
+      v.type('secret');
+      v.print('s');
+      expect(v.shown).toBeUndefined();
+    },
+  );
 
   test('when the kernel echoes its start, typed ahead of the prompt', () => {
     const v = viewer().echoed('sudo ls').echoed('\r', '\r\n').echoed('h').echoed('u');
+    v.type('nter');
+    expect(v.shown).toBeUndefined();
+  });
+
+  test('when a prompt moves on by itself, and keys are hidden on the same row', () => {
+    const v = viewer('User: ').echoed('bob');
+    v.print(' Password: ');
+    v.type('hunter');
+    expect(v.shown).toBeUndefined();
+  });
+
+  test('when the kernel echoes its start below a line that fills the row', () => {
+    const v = viewer()
+      .echoed('a'.repeat(27))
+      .echoed('\r', `\r\n${'='.repeat(30)}\r\n`)
+      .echoed('h')
+      .echoed('u');
     v.type('nter');
     expect(v.shown).toBeUndefined();
   });

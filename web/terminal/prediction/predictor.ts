@@ -3,7 +3,7 @@
 import { type Clock, Timer } from '../../../protocol/clock.ts';
 import { Emitter } from '../../../protocol/emitter.ts';
 import { type Echo, findEcho, type Key, replay } from './echo.ts';
-import { editOf, INERT } from './keys.ts';
+import { editOf, INERT, SUBMITS } from './keys.ts';
 import { alike, type Line, textBefore } from './line.ts';
 
 /** Guesses show from the first round trip up, until it falls to the second. The gap stops flapping. */
@@ -90,7 +90,7 @@ export class Predictor {
     if (this.idle) this.moveOn(this.screen.line());
     const edit = editOf(text, this.screen.widthOf);
     if (!edit || this.keys.length >= MOST_KEYS) {
-      this.submitted ||= /[\r\n]/.test(text) && this.keys.length > 0;
+      this.submitted ||= SUBMITS.test(text) && this.keys.length > 0;
       this.newEpoch(seq);
       return;
     }
@@ -155,12 +155,17 @@ export class Predictor {
     this.keys = this.keys.filter((key) => key.seq > last.seq);
     if (skipped > 0) this.trusted = undefined;
     const timely = last.epoch === this.epoch && this.appliedSeq >= this.epochSeq && !this.submitted;
-    // With no prompt before it, this is the kernel's echo, which stops when a program asks for a password.
-    const typedAhead = line.fresh && this.typedText.includes(textBefore(line));
-    if (proof && timely && !typedAhead) this.trusted = this.epoch;
+    if (proof && timely && !this.typedAhead(line)) this.trusted = this.epoch;
     if (this.trusted === last.epoch && leftmost < (this.prompt?.columns ?? Infinity)) {
       this.prompt = { text: textBefore(line, leftmost), columns: leftmost };
     }
+  }
+
+  /** With no prompt before it, this is the kernel's echo, which stops when a program asks for a password. */
+  private typedAhead(line: Line): boolean {
+    const at = this.typedText.indexOf(textBefore(line));
+    // Some shells wrap by hand, which leaves no mark but a full row above, with the start of the text in it.
+    return line.fresh && (line.belowFullRow ? at === 0 : at >= 0);
   }
 
   /** Starts afresh from a line that no key accounts for. */

@@ -28,14 +28,13 @@ function readLine({ buffer: { active: buffer }, modes, cols, rows }: Terminal): 
   const [under, next] = cells.slice(place.caret);
   // A drawn caret takes the place of a placeholder's first letter, and of its faintness.
   if (!modes.showCursor && under && next?.faint && next.text !== ' ') under.faint = true;
-  // Some shells wrap by hand, which leaves no mark but a full row above.
-  const wrapped =
-    source.isWrapped ||
+  const belowFullRow = Boolean(
     buffer
       .getLine(place.row - 1)
       ?.translateToString(true, cols - 1)
-      .trim();
-  return { ...place, cells, fresh: buffer.type === 'normal' && !wrapped };
+      .trim(),
+  );
+  return { ...place, cells, fresh: buffer.type === 'normal' && !source.isWrapped, belowFullRow };
 }
 
 /** A program that hides the cursor draws its own as a lone inverse cell. Of several, the nearest counts. */
