@@ -24,6 +24,16 @@ describe('choosing a path', () => {
     expect(peers[0].ice).toEqual({ servers: [], loopbackOnly: true });
   });
 
+  test('the round trip follows a link that turns slow, and fast again, from the next ping', () => {
+    const { clock, relayed, viewer } = simulate({ relayedMs: 10, viewer: { createPeer: undefined } });
+    clock.advance(60_000);
+    for (const rttMs of [150, 10]) {
+      relayed.set({ delayMs: rttMs / 2 });
+      clock.advance(11_000);
+      expect(viewer.link.path.rttMs).toBe(rttMs);
+    }
+  });
+
   test('a lost keystroke does not wait for a TCP timeout: one small packet follows it, and no more', () => {
     const { clock, relayed, viewer } = simulate({ viewer: { createPeer: undefined } });
     clock.advance(3000);

@@ -18,6 +18,8 @@ const CHECK_MS = 1000;
 const DEAD_CHECKS = 8;
 /** The round trip is the median of this many, which ignores a ping that had to be retransmitted. */
 const RTT_SAMPLES = 5;
+/** A sample that is this far from the median, and twice or half of it, is checked by another ping at once. */
+const SURPRISE_MS = 30;
 
 export interface PathOwner {
   /** The acknowledgement to send. */
@@ -105,8 +107,11 @@ export class Path {
     if (!(Number.isFinite(sample) && sample >= 0)) return;
     this.pongDue = false;
     this.samples = [...this.samples, sample].slice(-RTT_SAMPLES);
-    this.rttMs = [...this.samples].sort((a, b) => a - b)[(this.samples.length - 1) >> 1];
+    const rttMs = [...this.samples].sort((a, b) => a - b)[(this.samples.length - 1) >> 1] ?? sample;
+    this.rttMs = rttMs;
     this.owner.answered(this);
+    const [less, more] = [Math.min(sample, rttMs), Math.max(sample, rttMs)];
+    if (more - less >= Math.max(less, SURPRISE_MS)) this.ping();
   }
 
   private check(): void {
