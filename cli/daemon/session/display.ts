@@ -6,6 +6,16 @@ import { Filter } from './filter.ts';
 import { Ring } from './ring.ts';
 import { Screen } from './screen.ts';
 
+/** Holds any one read from a PTY. The ring copies it at once, so every session shares it. */
+const scratch = Buffer.allocUnsafe(256 * 1024);
+const MAX_BYTES_PER_UNIT = 3;
+
+/** Valid until the next call. A flood would otherwise allocate a buffer for each of its reads. */
+const encode = (text: string): Uint8Array =>
+  text.length * MAX_BYTES_PER_UNIT > scratch.length
+    ? Buffer.from(text)
+    : scratch.subarray(0, scratch.write(text));
+
 export class Display {
   /** The ring and the screen have moved on, and stand between whole sequences. */
   readonly advanced = new Emitter();
@@ -18,7 +28,7 @@ export class Display {
   private readonly filter = new Filter({
     draw: (text) => {
       this.screen.draw(text);
-      this.ring.append(Buffer.from(text));
+      this.ring.append(encode(text));
       this.advanced.emit();
     },
     ask: (query) => this.screen.ask(query),
