@@ -4,6 +4,7 @@ import { Inbox } from './inbox/inbox.tsx';
 import { Home } from './screens/home.tsx';
 import { Pair, Pairing } from './screens/pair.tsx';
 import { Session } from './screens/session.tsx';
+import { Settings } from './screens/settings.tsx';
 import { StoreProblem } from './screens/store-problem.tsx';
 import { findMachine, machines, storeFailure } from './state/machines.ts';
 import { linkPairing } from './state/pairing.ts';
@@ -28,6 +29,7 @@ function Screen() {
   if (!machines.value) return null;
   if (at.screen === 'pair' || machines.value.length === 0) return <Pair />;
   if (at.screen === 'inbox') return <Inbox machines={machines.value} />;
+  if (at.screen === 'settings') return <Settings />;
   if (at.screen === 'session') {
     const machine = findMachine(at.machine);
     if (machine) return <Session key={at.session} machine={machine} id={at.session} />;

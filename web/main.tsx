@@ -5,6 +5,8 @@ import './ui/base.css';
 import { render } from 'preact';
 import { App } from './app.tsx';
 import { showWaitingCount } from './inbox/waiting.ts';
+import { followPush } from './push/push.ts';
+import { followNotifications } from './push/shown.ts';
 import { followMachines } from './state/machines.ts';
 import { pairByLink } from './state/pairing.ts';
 import { followAddress } from './state/route.ts';
@@ -15,6 +17,8 @@ followViewport();
 followMachines();
 showWaitingCount();
 followAddress(pairByLink);
+followPush();
+followNotifications();
 render(<App />, document.body);
 // Fetched while the link comes up, so that the first terminal opens at once. A pane reports a failure.
 loadSurface().catch(() => {});

@@ -4,6 +4,7 @@ import './home.css';
 import { Ellipsis, MonitorSmartphone, Settings, SquareTerminal, Unlink } from 'lucide-preact';
 import type { SessionInfo } from '../../protocol/messages.ts';
 import { InboxButton } from '../inbox/buttons.tsx';
+import { releaseMachine } from '../push/push.ts';
 import type { Machine } from '../state/machine.ts';
 import { forgetMachine } from '../state/machines.ts';
 import { go } from '../state/route.ts';
@@ -93,7 +94,7 @@ function MachineMenu({ machine }: { machine: Machine }) {
       title="Forget this computer?"
       text="This browser loses its key, and needs a new code to connect again. The sessions keep running."
       verb="Forget"
-      perform={() => forgetMachine(machine.id)}
+      perform={() => releaseMachine(machine).then(() => forgetMachine(machine.id))}
     />
   );
   return (

@@ -5,6 +5,7 @@ import * as z from 'zod/mini';
 import { check } from '../../protocol/check.ts';
 import type { Dispose } from '../../protocol/emitter.ts';
 import { Failure } from '../../protocol/failure.ts';
+import { VapidKeys } from '../../protocol/push.ts';
 import { Credential } from '../../protocol/remote/credential.ts';
 
 const VERSION = 1;
@@ -13,7 +14,10 @@ const KEY = 'state';
 /** Loose, so that a tab still running an older app keeps the fields that a newer one added. */
 const Stored = z.looseObject({
   version: z.literal(VERSION),
-  machines: z.array(z.looseObject({ credential: Credential })),
+  /** `waiting` is how many of its sessions waited when last heard, for the badge on the app's icon. */
+  machines: z.array(z.looseObject({ credential: Credential, waiting: z.optional(z.int()) })),
+  /** Notifications are on while there are keys. */
+  push: z.optional(z.looseObject({ vapid: z.optional(VapidKeys), hideText: z.optional(z.boolean()) })),
 });
 export type Stored = z.infer<typeof Stored>;
 

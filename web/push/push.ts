@@ -1,0 +1,135 @@
+/** The notification settings, and keeping every computer told of them. */
+
+import { effect, signal } from '@preact/signals';
+import { systemClock } from '../../protocol/clock.ts';
+import type { Dispose } from '../../protocol/emitter.ts';
+import { Failure } from '../../protocol/failure.ts';
+import type { Machine } from '../state/machine.ts';
+import { machines } from '../state/machines.ts';
+import { changeStore, onChangeInAnotherTab, readStore, type Stored } from '../state/store.ts';
+import { listen } from '../ui/listen.ts';
+import { findObstacle } from './obstacle.ts';
+import { startWorker } from './registration.ts';
+import { createVapidKeys, offer, settleSubscription } from './subscription.ts';
+
+/** A link that looks open may be dead, and a person is waiting. */
+const RELEASE_TIMEOUT_MS = 3000;
+
+export const obstacle = signal(findObstacle());
+export const pushOn = signal(false);
+export const textHidden = signal(false);
+/** By machine id, why that computer does not have the current settings. */
+export const problems = signal<Record<string, string | undefined>>({});
+
+export function followPush(): Dispose {
+  void load();
+  const stops = [
+    onChangeInAnotherTab(load),
+    listen(document, 'visibilitychange', load),
+    listen(window, 'focus', load),
+    onEachConnection(inform),
+  ];
+  return () => {
+    for (const stop of stops) stop();
+  };
+}
+
+/** Call it straight from a tap, or Safari will not ask for the permission. */
+export async function turnOn(): Promise<void> {
+  const permission = await Notification.requestPermission();
+  obstacle.value = findObstacle();
+  if (permission === 'denied') return;
+  if (permission !== 'granted') {
+    throw new Failure('forbidden', 'The browser was not given permission. Try again, and choose Allow.');
+  }
+  await save({ vapid: await createVapidKeys() });
+  try {
+    await settleSubscription(await startWorker());
+  } catch (thrown) {
+    await save({ vapid: undefined });
+    throw thrown;
+  }
+  await informAll();
+}
+
+export async function turnOff(): Promise<void> {
+  await save({ vapid: undefined });
+  // This also silences the computers that are offline.
+  await settleSubscription(await startWorker());
+  await informAll();
+}
+
+export async function hideText(hidden: boolean): Promise<void> {
+  await save({ hideText: hidden });
+  await informAll();
+}
+
+/** Before a computer is forgotten. If it cannot be told, the subscription that it holds is replaced. */
+export async function releaseMachine({ client, refusal }: Machine): Promise<void> {
+  if (!pushOn.value || refusal.value?.code === 'revoked') return;
+  const told = await new Promise<boolean>((resolve) => {
+    systemClock.after(RELEASE_TIMEOUT_MS, () => resolve(false));
+    offer(client, undefined).then(
+      () => resolve(true),
+      () => resolve(false),
+    );
+  });
+  client.close();
+  if (told) return;
+  await save({ vapid: await createVapidKeys() });
+  // With no network this fails, and the next connection to any computer finishes it.
+  void startWorker()
+    .then(settleSubscription)
+    .then(informAll, () => {});
+}
+
+/** Gives the computer the current subscription, and replaces one that it knows to be dead. */
+export async function inform({ id, client }: Machine): Promise<void> {
+  let problem: string | undefined;
+  try {
+    const { push } = await readStore();
+    if (!push) return;
+    const worker = push.vapid && !obstacle.value ? await startWorker() : undefined;
+    const subscription = worker && (await settleSubscription(worker));
+    await offer(client, subscription).catch(async (thrown: unknown) => {
+      if (!worker || Failure.from(thrown).code !== 'unsubscribed') throw thrown;
+      const renewed = await settleSubscription(worker, subscription?.endpoint);
+      await offer(client, renewed);
+      for (const other of online()) if (other.id !== id) offer(other.client, renewed).catch(() => {});
+    });
+  } catch (thrown) {
+    problem = Failure.from(thrown).message;
+  }
+  problems.value = { ...problems.value, [id]: problem };
+}
+
+export const online = (): Machine[] =>
+  (machines.value ?? []).filter(({ status }) => status.value.phase === 'online');
+
+async function informAll(): Promise<void> {
+  await Promise.all(online().map(inform));
+}
+
+/** Each greeting is a new status, even on a link that only replaced another. */
+function onEachConnection(listener: (machine: Machine) => void): Dispose {
+  const seen = new WeakSet<object>();
+  return effect(() => {
+    for (const machine of online()) {
+      if (!seen.has(machine.status.value)) listener(machine);
+      seen.add(machine.status.value);
+    }
+  });
+}
+
+async function save(change: Stored['push']): Promise<void> {
+  await changeStore((stored) => ({ ...stored, push: { ...stored.push, ...change } }));
+  await load();
+}
+
+async function load(): Promise<void> {
+  obstacle.value = findObstacle();
+  // A store that cannot be read has a screen of its own.
+  const stored = await readStore().catch(() => undefined);
+  pushOn.value = stored?.push?.vapid !== undefined;
+  textHidden.value = stored?.push?.hideText ?? false;
+}

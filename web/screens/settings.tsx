@@ -1,0 +1,31 @@
+/** The settings of this browser. Each feature brings its own section. */
+
+import './settings.css';
+import type { ComponentChildren } from 'preact';
+import { BackButton } from '../ui/controls.tsx';
+import { NotificationSettings } from './notification-settings.tsx';
+
+export function Settings() {
+  return (
+    <main class="screen settings">
+      <header class="top-bar">
+        <BackButton />
+        <h1>Settings</h1>
+      </header>
+      <div class="scroller">
+        <Section title="Notifications">
+          <NotificationSettings />
+        </Section>
+      </div>
+    </main>
+  );
+}
+
+function Section({ title, children }: { title: string; children: ComponentChildren }) {
+  return (
+    <section aria-label={title}>
+      <h2>{title}</h2>
+      {children}
+    </section>
+  );
+}

@@ -1,0 +1,31 @@
+/** A short connection to one computer, through the relay: a service worker has no WebRTC. */
+
+import type { Client } from '../../protocol/client/client.ts';
+import { systemClock } from '../../protocol/clock.ts';
+import { Failure } from '../../protocol/failure.ts';
+import type { Credential } from '../../protocol/remote/credential.ts';
+import type { Platform } from '../../protocol/remote/platform.ts';
+import { Remote } from '../../protocol/remote/remote.ts';
+import { WebSocketLink } from '../../protocol/websocket-link.ts';
+
+/** Browsers end a worker after about 30 s, and it must still say how things went. */
+const VISIT_TIMEOUT_MS = 20_000;
+
+const platform: Platform = { openSocket: (url) => new WebSocketLink(new WebSocket(url)) };
+
+export async function visit(
+  credential: Credential,
+  errand: (client: Client) => Promise<unknown>,
+): Promise<void> {
+  const { client } = new Remote(credential, platform, { reconnect: false });
+  const cancel = systemClock.after(VISIT_TIMEOUT_MS, () =>
+    client.close(new Failure('timeout', 'The computer did not answer.')),
+  );
+  try {
+    await client.ready();
+    await errand(client);
+  } finally {
+    cancel();
+    client.close();
+  }
+}
