@@ -3,7 +3,7 @@
 /** Raised only for a change that an older peer cannot ignore. */
 export const PROTOCOL_VERSION = 1;
 
-/** The largest frame. It holds a whole environment, or a compressed snapshot of the largest screen. */
+/** The largest frame. It holds a whole environment, or the text of the largest screen. */
 export const MAX_FRAME_BYTES = 4 * 1024 * 1024;
 
 /** The most that a compressed frame may expand to. */

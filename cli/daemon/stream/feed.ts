@@ -6,8 +6,10 @@
 import { deflateRawSync } from 'node:zlib';
 import { encodeJson } from '../../../protocol/check.ts';
 import type { StreamFrame } from '../../../protocol/frames.ts';
+import { MAX_FRAME_BYTES, MAX_INFLATED_BYTES } from '../../../protocol/limits.ts';
 import type { Position } from '../../../protocol/messages.ts';
 import type { Display } from '../session/display.ts';
+import { plainPage, plainSnapshot } from './simplify.ts';
 
 /** Output that follows other output this closely waits, to share a frame. An echo never waits. */
 const COALESCE_MS = 8;
@@ -30,6 +32,8 @@ const SYNC_TIMEOUT_MS = 1000;
 const CALM_MS = 300;
 /** The size of a history page. It takes about a millisecond to capture. */
 const PAGE_CELLS = 16_000;
+/** Leaves room in a frame for its header. */
+const MAX_PAYLOAD_BYTES = MAX_FRAME_BYTES - 1024;
 
 export interface FeedOptions {
   view: number;
@@ -114,7 +118,7 @@ export class Feed {
     const { screen } = this.display;
     const end = Math.min(this.missing, screen.historyLength);
     this.missing = Math.max(0, end - Math.ceil(PAGE_CELLS / screen.size.cols));
-    return this.frame('history', encodeJson(screen.history(this.missing, end)));
+    return this.fitting('history', screen.history(this.missing, end), plainPage);
   }
 
   private longestBacklog(now: number, linkBytesPerMs: number): number {
@@ -139,7 +143,14 @@ export class Feed {
     }
     this.offset = ring.end;
     this.missing = screen.historyLength;
-    return this.frame('snapshot', encodeJson(screen.snapshot()));
+    return this.fitting('snapshot', screen.snapshot(), plainSnapshot);
+  }
+
+  private fitting<T>(kind: StreamFrame['kind'], content: T, simplify: (content: T) => T): StreamFrame {
+    const raw = encodeJson(content);
+    const frame = raw.length <= MAX_INFLATED_BYTES ? this.frame(kind, raw) : undefined;
+    if (frame && frame.payload.length <= MAX_PAYLOAD_BYTES) return frame;
+    return this.frame(kind, encodeJson(simplify(content)));
   }
 
   /** Each frame is compressed alone, so no secret ever shares a context with another party's text. */

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { View } from '../../../protocol/client/view.ts';
 import { decodeFrame } from '../../../protocol/frames.ts';
+import { MAX_FRAME_BYTES } from '../../../protocol/limits.ts';
 import { FakeClock } from '../../../test/harness/clock.ts';
 import { textOf } from '../../../test/harness/viewer.ts';
 import { createHeadless } from '../../headless.ts';
@@ -172,4 +173,26 @@ test('a snapshot waits for a synchronized update to end, but not for ever', () =
   expect(first.text()).toMatch(/^half done/);
   const second = link.session(undefined, display);
   expect(link.wait(second.text)).toBeLessThan(1000 + RTT_MS);
+});
+
+test('a screen too colourful for one frame still arrives, as its text', () => {
+  const size = { cols: 1000, rows: 500 };
+  const display = new Display(size, () => {});
+  const colour = (n) =>
+    (Math.imul(n, 2654435761) >>> 8)
+      .toString(16)
+      .padStart(6, '0')
+      .match(/../g)
+      .map((part) => Number.parseInt(part, 16))
+      .join(';');
+  for (let y = 0; y < size.rows; y++) {
+    const cells = Array.from({ length: size.cols }, (_, x) => y * size.cols + x);
+    display.write(cells.map((n) => `\x1b[38;2;${colour(n)};48;2;${colour(n * n)}m${n % 7}`).join(''));
+  }
+  const frame = new Feed(display, { view: 0 }).nextLive(0, BYTES_PER_MS);
+  expect(frame.payload.length).toBeLessThan(MAX_FRAME_BYTES);
+  const { terminal, mirror } = createHeadless(SIZE);
+  new View(0, 'session', { sink: mirror }, {}).receive(frame);
+  expect(textOf(terminal).replaceAll('\n', '') === display.screen.text()).toBe(true);
+  expect(terminal.buffer.active.getLine(0).getCell(5).isFgDefault()).toBe(true);
 });
