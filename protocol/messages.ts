@@ -37,7 +37,10 @@ export const SessionInfo = z.object({
   name: z.string(),
   /** The program and its arguments. Past 1024 characters it is cut short, and ends in `…`. */
   command: z.array(z.string()),
+  /** The folder that the program is in now. */
   cwd: z.string(),
+  /** That folder's git branch, or the start of its commit's hash. */
+  branch: z.nullable(z.string()),
   pid: z.int(),
   cols: count,
   rows: count,
@@ -62,6 +65,10 @@ export const SessionInfo = z.object({
   sizing: z.enum(['viewer', 'local', 'fixed']),
 });
 export type SessionInfo = z.infer<typeof SessionInfo>;
+
+/** Something that a new session can run. */
+export const Profile = z.object({ name: z.string(), title: z.string(), command: z.array(z.string()) });
+export type Profile = z.infer<typeof Profile>;
 
 export const DeviceInfo = z.object({
   id: z.string(),
@@ -161,6 +168,20 @@ export const methods = {
   'session.read': method(
     z.object({ session, lines: z.optional(z.int().check(z.gte(1))) }),
     z.object({ text: z.string() }),
+  ),
+
+  'profile.list': method(nothing, z.object({ profiles: z.array(Profile) })),
+  /** Where sessions were started, the latest first. */
+  'folder.recent': method(nothing, z.object({ folders: z.array(z.string()) })),
+  /** The names of the folders inside one, in no order. `path` may start with `~`. */
+  'folder.list': method(
+    z.object({ path: z.string() }),
+    z.object({
+      path: z.string(),
+      parent: z.nullable(z.string()),
+      folders: z.array(z.string()),
+      whole: z.boolean(),
+    }),
   ),
 
   /** Starts a stream of frames for `view`: what it missed since `from`, or a snapshot. */

@@ -11,6 +11,7 @@ test('a session is started at the size of the phone, renamed and closed', async 
   const phone = await pairPhone(machine);
   await phone.tap('Back');
   await phone.tap('New session');
+  await phone.tap('Shell');
   await phone.shows('$');
   await expect.poll(() => machine.client.sessions[1]?.cols).toBeLessThan(60);
 

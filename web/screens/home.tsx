@@ -5,13 +5,13 @@ import { Ellipsis, MonitorSmartphone, Settings, SquareTerminal, Unlink } from 'l
 import type { SessionInfo } from '../../protocol/messages.ts';
 import { InboxButton } from '../inbox/buttons.tsx';
 import { releaseMachine } from '../push/push.ts';
+import { NewSessionButton } from '../launch/new-session.tsx';
 import type { Machine } from '../state/machine.ts';
 import { forgetMachine } from '../state/machines.ts';
 import { go } from '../state/route.ts';
 import { Empty, IconButton, MenuItem } from '../ui/controls.tsx';
 import { ConfirmSheet, openSheet, Sheet } from '../ui/sheet.tsx';
 import { MachineProblem } from './machine-problem.tsx';
-import { NewSessionButton } from './new-session.tsx';
 import { PathBadge } from './path-badge.tsx';
 import { SessionRow } from './session-row.tsx';
 

@@ -31,8 +31,9 @@ export function newsOf({ state, reason, lastWords }: SessionInfo): string {
 /** What the program calls itself, or else what was run and where. */
 export function summaryOf({ title, command, cwd }: SessionInfo, home: string | undefined): string {
   const [program = '', ...args] = command;
-  const inHome = home && (cwd === home || cwd.startsWith(`${home}/`));
-  const folder = inHome ? `~${cwd.slice(home.length)}` : cwd;
   const ran = [program.split(/[\\/]/).pop(), ...args].join(' ');
-  return plainLine(title, LONGEST_LINE) || plainLine(`${folder} · ${ran}`, LONGEST_LINE);
+  return plainLine(title, LONGEST_LINE) || plainLine(`${folderOf(cwd, home)} · ${ran}`, LONGEST_LINE);
 }
+
+export const folderOf = (path: string, home: string | undefined): string =>
+  home && (path === home || path.startsWith(`${home}/`)) ? `~${path.slice(home.length)}` : path;

@@ -5,6 +5,7 @@ import type { Connection } from '../connection.ts';
 import type { Daemon } from '../daemon.ts';
 import { attentionHandlers } from './attention.ts';
 import { greetingHandlers } from './greeting.ts';
+import { launchHandlers } from './launch.ts';
 import { machineHandlers } from './machine.ts';
 import { sessionHandlers } from './session.ts';
 import { viewHandlers } from './view.ts';
@@ -21,6 +22,7 @@ export type Handlers<Some extends Method = Method> = {
 export const handlers: Handlers = {
   ...greetingHandlers,
   ...sessionHandlers,
+  ...launchHandlers,
   ...viewHandlers,
   ...attentionHandlers,
   ...machineHandlers,

@@ -1,10 +1,21 @@
 /** The methods that start, read, change and close sessions. */
 
+import { Failure } from '../../../protocol/failure.ts';
 import type { Method } from '../../../protocol/messages.ts';
+import { rememberFolder } from '../launch/folders.ts';
 import type { Handlers } from './handlers.ts';
 
 export const sessionHandlers: Handlers<Extract<Method, `session.${string}`>> = {
-  'session.create': (request, { daemon }) => daemon.sessions.create(request).info,
+  'session.create'(request, { daemon }) {
+    const { info } = daemon.sessions.create(request);
+    try {
+      rememberFolder(info.cwd);
+    } catch (thrown) {
+      // The session runs all the same.
+      daemon.log(Failure.from(thrown).message);
+    }
+    return info;
+  },
 
   'session.get': ({ session }, { daemon }) => daemon.sessions.find(session).info,
 

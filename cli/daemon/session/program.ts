@@ -50,7 +50,7 @@ export function planLaunch(session: string, request: Params<'session.create'>): 
   return { command, file: process.platform === 'win32' ? found : program, args, cwd, env };
 }
 
-function findFolder(given: string): string {
+export function findFolder(given: string): string {
   const folder = resolve(homedir(), given.replace(/^~(?=$|[/\\])/, '.'));
   const cannot = (cause: string): Failure =>
     new Failure('no-folder', `Cannot start in ${plainLine(folder, MAX_QUOTED_LENGTH)}: ${cause}.`);

@@ -8,6 +8,7 @@ import type { Params, SessionInfo, Size } from '../../../protocol/messages.ts';
 import { cut, plainLine } from '../../../protocol/text.ts';
 import { Attention } from '../attention/attention.ts';
 import { Display } from './display.ts';
+import { Place } from './place.ts';
 import type { Launch } from './program.ts';
 import { Pty } from './pty.ts';
 import { Seats } from './seats.ts';
@@ -41,7 +42,7 @@ export class Session {
 
   private readonly createdAt = Date.now();
   private readonly command: string[];
-  private readonly cwd: string;
+  private readonly place: Place;
   private readonly pty: Pty;
   private readonly titleTimer = new Timer(systemClock, () => this.changed.emit());
   private readonly stateThrottle = new Throttle(systemClock, STATE_INTERVAL_MS, () => this.changed.emit());
@@ -55,7 +56,6 @@ export class Session {
     { size = DEFAULT_SIZE, sizing = 'viewer', colors }: Params<'session.create'>,
   ) {
     this.command = abridge(launch.command);
-    this.cwd = launch.cwd;
     this.display = new Display(size, (reply) => this.pty.write(toUtf8(reply)));
     if (colors) this.display.screen.setColors(colors);
     this.seats = new Seats(sizing, (wish) => {
@@ -63,6 +63,8 @@ export class Session {
       if (wish.colors) this.display.screen.setColors(wish.colors);
     });
     this.attention = this.attend();
+    this.place = new Place(launch.cwd, this.display, () => (this.running ? this.pty.pid : undefined));
+    this.place.changed.on(() => this.changed.emit());
     let onExit = (): void => {};
     this.exited = new Promise((resolve) => {
       onExit = resolve;
@@ -89,7 +91,8 @@ export class Session {
       id: this.id,
       name: this.name,
       command: this.command,
-      cwd: this.cwd,
+      cwd: this.place.folder,
+      branch: this.place.branch,
       pid: this.pty.pid,
       ...this.display.screen.size,
       ...this.attention.info,
@@ -135,6 +138,7 @@ export class Session {
     this.titleTimer.stop();
     this.stateThrottle.stop();
     this.attention.dispose();
+    this.place.dispose();
     this.display.screen.dispose();
   }
 

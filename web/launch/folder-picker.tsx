@@ -1,0 +1,116 @@
+/** Chooses a folder on a computer: one used lately, or one that is browsed or typed. */
+
+import { useSignal } from '@preact/signals';
+import { CornerLeftUp, Folder, History } from 'lucide-preact';
+import { plainLine } from '../../protocol/text.ts';
+import { folderOf } from '../screens/session-text.ts';
+import type { Machine } from '../state/machine.ts';
+import { ErrorText, MenuItem } from '../ui/controls.tsx';
+import { useFetched } from '../ui/fetched.ts';
+
+/** More are found by typing. */
+const MOST_RECENT = 4;
+const MOST_SHOWN = 200;
+
+const byName = new Intl.Collator(undefined, { numeric: true }).compare;
+
+/** A path that is too long loses its start, as its end says more. */
+export const Path = ({ path }: { path: string }) => (
+  <span class="line launch-path">
+    <bdi dir="ltr">{plainLine(path)}</bdi>
+  </span>
+);
+
+interface PickerProps {
+  machine: Machine;
+  recent: string[];
+  from: string;
+  onPick(folder: string): void;
+}
+
+export function FolderPicker({ machine: { client }, recent, from, onPick }: PickerProps) {
+  const path = useSignal(from);
+  const filter = useSignal('');
+  const { value: listing, error } = useFetched(path.value, () =>
+    client.request('folder.list', { path: path.value }),
+  );
+  const home = client.greeting?.machine.home;
+  const typed = filter.value.trim();
+  const isPath = /^([~/]|\w:)/.test(typed);
+  const matches = (name: string): boolean => name.toLowerCase().includes(typed.toLowerCase());
+  const folders = (listing?.folders ?? [])
+    .filter((name) => matches(name) && (typed !== '' || !name.startsWith('.')))
+    .sort(byName);
+  const lately = path.value === from ? recent.filter((each) => each !== from && matches(each)) : [];
+  const browse = (to: string): void => {
+    path.value = to;
+    filter.value = '';
+  };
+
+  return (
+    <form
+      class="launch-picker"
+      onSubmit={(event) => {
+        event.preventDefault();
+        if (isPath) browse(typed);
+        else if (listing && folders[0]) browse(`${listing.path}/${folders[0]}`);
+      }}
+    >
+      <input
+        class="field"
+        type="search"
+        aria-label="Filter, or type a path"
+        placeholder="Filter, or type a path"
+        autocapitalize="off"
+        autocomplete="off"
+        spellcheck={false}
+        value={filter.value}
+        onInput={({ currentTarget }) => {
+          filter.value = currentTarget.value;
+        }}
+      />
+      <div class="launch-folders">
+        {lately.length > 0 && (
+          <section class="menu" aria-label="Recent folders">
+            {lately.slice(0, MOST_RECENT).map((each) => (
+              <button key={each} type="button" class="menu-item" onClick={() => onPick(each)}>
+                <History size={20} />
+                <Path path={folderOf(each, home)} />
+              </button>
+            ))}
+          </section>
+        )}
+        <h3 class="muted">
+          <Path path={folderOf(listing?.path ?? path.value, home)} />
+        </h3>
+        <ErrorText text={error} />
+        <section class="menu" aria-label="Folders" aria-busy={!listing && !error}>
+          {isPath && <MenuItem icon={Folder} label={`Go to ${typed}`} onClick={() => browse(typed)} />}
+          {error && <MenuItem icon={CornerLeftUp} label="Home folder" onClick={() => browse('~')} />}
+          {listing?.parent && !typed && (
+            <MenuItem icon={CornerLeftUp} label="Up" onClick={() => browse(listing.parent ?? '~')} />
+          )}
+          {folders.slice(0, MOST_SHOWN).map((name) => (
+            <MenuItem
+              key={name}
+              icon={Folder}
+              label={plainLine(name)}
+              onClick={() => browse(`${listing?.path}/${name}`)}
+            />
+          ))}
+        </section>
+        {(listing?.whole === false || folders.length > MOST_SHOWN) && (
+          <p class="muted">There are more. Filter them, or type a path.</p>
+        )}
+      </div>
+      <button
+        type="button"
+        class="button primary"
+        disabled={!listing}
+        onClick={() => listing && onPick(listing.path)}
+      >
+        Use this folder
+      </button>
+    </form>
+  );
+}
