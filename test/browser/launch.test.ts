@@ -6,7 +6,9 @@ import { execute, startDaemon, startMachine, temporaryFolder } from '../harness/
 
 test('an agent that the computer has starts in a browsed folder, which is offered again', async () => {
   const bin = temporaryFolder();
-  writeFileSync(join(bin, 'gemini'), '#!/bin/sh\necho "agent in $(basename "$PWD")"; read line\n', { mode: 0o755 });
+  writeFileSync(join(bin, 'gemini'), '#!/bin/sh\necho "agent in $(basename "$PWD")"; read line\n', {
+    mode: 0o755,
+  });
   const machine = await startMachine({ env: { PATH: `${bin}:/usr/bin:/bin` } });
   for (const folder of ['code/my shop', 'code/.hidden', 'notes']) {
     mkdirSync(join(machine.userHome, folder), { recursive: true });
