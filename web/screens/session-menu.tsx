@@ -8,6 +8,7 @@ import type { SessionInfo } from '../../protocol/messages.ts';
 import type { Machine } from '../state/machine.ts';
 import { notify } from '../state/notice.ts';
 import { back, route } from '../state/route.ts';
+import type { Surface } from '../terminal/surface.ts';
 import { useAction } from '../ui/action.ts';
 import { ErrorText, IconButton, MenuItem } from '../ui/controls.tsx';
 import { ConfirmSheet, closeSheet, openSheet, Sheet } from '../ui/sheet.tsx';
@@ -18,7 +19,12 @@ export interface SessionProps {
   session: SessionInfo;
 }
 
-export function SessionMenuButton(props: SessionProps) {
+interface MenuProps extends SessionProps {
+  /** The session's terminal, where one is on show. */
+  surface?: Surface | undefined;
+}
+
+export function SessionMenuButton(props: MenuProps) {
   const label = `Options for ${nameOf(props.session)}`;
   return <IconButton icon={Ellipsis} label={label} onClick={() => openSheet(<SessionMenu {...props} />)} />;
 }
@@ -49,7 +55,7 @@ function toggleMute({ machine, session }: SessionProps): void {
     .catch((thrown: unknown) => notify(Failure.from(thrown).message));
 }
 
-function SessionMenu(props: SessionProps) {
+function SessionMenu(props: MenuProps) {
   const { muted } = props.session;
   return (
     <Sheet title={nameOf(props.session)}>

@@ -28,9 +28,11 @@ interface PaneProps {
   session: SessionInfo;
   /** Set to the terminal while there is one, for a key bar to type into. */
   surface: Signal<Surface | undefined>;
+  /** A finger flicked this way, with nothing left to pan. */
+  onSwipe?: ((direction: 'left' | 'right') => void) | undefined;
 }
 
-export function Pane({ machine, session, surface }: PaneProps) {
+export function Pane({ machine, session, surface, onSwipe }: PaneProps) {
   const frame = useRef<HTMLDivElement>(null);
   const unloadable = useSignal(false);
   const exited = session.state === 'exited';
@@ -55,6 +57,8 @@ export function Pane({ machine, session, surface }: PaneProps) {
       surface.value = undefined;
     };
   }, [machine, session.id]);
+
+  useEffect(() => onSwipe && surface.value?.swiped.on(onSwipe), [surface.value, onSwipe]);
 
   if (unloadable.value) return <Unloadable />;
   const offerFit = !exited && session.sizing === 'viewer' && surface.value?.misfit.value;

@@ -5,7 +5,7 @@ import { signal } from '@preact/signals';
 import { Terminal } from '@xterm/xterm';
 import type { View } from '../../protocol/client/view.ts';
 import { systemClock, Timer } from '../../protocol/clock.ts';
-import type { Dispose } from '../../protocol/emitter.ts';
+import { type Dispose, Emitter } from '../../protocol/emitter.ts';
 import type { Size } from '../../protocol/messages.ts';
 import { Mirror, terminalOptions } from '../../protocol/screen/mirror.ts';
 import type { Machine } from '../state/machine.ts';
@@ -29,6 +29,7 @@ export class Surface {
   readonly keyboard: Keyboard;
   /** The session has another size than would fit here. */
   readonly misfit = signal(false);
+  readonly swiped = new Emitter<'left' | 'right'>();
 
   private readonly terminal: Terminal;
   private readonly sizer: Sizer;
