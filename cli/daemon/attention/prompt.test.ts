@@ -48,3 +48,33 @@ test('Allow is never a choice that allows more than this once', () => {
   expect(verdictsOf(read('Run?\n❯ 1. Yes, always\n  2. Allow once\n  3. No'))).toEqual({ allow: 1, deny: 2 });
   expect(verdictsOf(read('Run?\n❯ 1. Allow for this session\n  2. No'))).toBeUndefined();
 });
+
+test('a command in a box of its own is part of the dialog around it', () => {
+  const lines = [
+    'Earlier output',
+    '╭──────────────────╮',
+    '│ ╭──────────────╮ │',
+    '│ │ touch a.txt  │ │',
+    '│ ╰──────────────╯ │',
+    '│ Allow this?      │',
+    '│ ● 1. Allow once  │',
+    '│   2. No          │',
+    '╰──────────────────╯',
+  ];
+  expect(readPrompt({ lines })?.context).toBe('touch a.txt\nAllow this?');
+});
+
+test('"Press enter to confirm" under a menu is not offered as Continue, which would approve', () => {
+  const lines = [
+    'Run it?',
+    '› 1. Yes, proceed (y)',
+    '  2. No (esc)',
+    'Press enter to confirm or esc to cancel',
+  ];
+  expect(readPrompt({ lines, cursor: 3 })?.choices.map(({ keys }) => keys)).toEqual(['1', '2']);
+});
+
+test('a No whose digit would only open a text field is answered with Esc', () => {
+  const lines = ['Run it?', '❯ 1. Yes', '  2. No, and say what to do (Esc to stop)'];
+  expect(readPrompt({ lines })?.choices.map(({ keys }) => keys)).toEqual(['1', '\x1b']);
+});

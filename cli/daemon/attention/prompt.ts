@@ -10,6 +10,8 @@ const LEAD_LINES = 6;
 const MAX_LINE_LENGTH = 1000;
 
 const CHOICE = /^\s*([❯›>●▶→➜]?)\s*[[(]?(\d\d?)[.)\]]\s+(\S.*)$/;
+/** Copilot's No, whose digit only opens a field for words. */
+const ESCAPES = /\(Esc to stop\)$/;
 const RULE = /^\s*[╭┌╰└]?[─━]{8}/;
 const YES_OR_NO = /[[(](y|yes)\/(n|no)(\/[^ ]*)?[\])][ ?:›»>]*(\[\w+\][ :]*)?$/i;
 /** Yes and no among other letters, as git, dnf and zsh offer them. */
@@ -43,13 +45,17 @@ export interface Prompt {
   reply: boolean;
 }
 
-export function readPrompt({ lines: framed, cursor }: Glimpse): Prompt | undefined {
-  const lines = framed.map((line) => unframe(line.slice(-MAX_LINE_LENGTH)));
-  if (cursor === undefined) return readMenu(lines);
+export function readPrompt({ lines: screen, cursor }: Glimpse): Prompt | undefined {
+  const framed = screen.map((line) => line.slice(-MAX_LINE_LENGTH));
+  if (cursor === undefined) return readMenu(framed);
+  const lines = framed.map(unframe);
   const line = lines[cursor] ?? '';
   // A menu above a shell's prompt was left there by a program that has gone.
   const atShell = SHELL_PROMPT.test(line) && !CHOICE.test(line);
-  return readLine(lines.slice(0, cursor + 1)) ?? readMenu(atShell ? lines.slice(cursor) : lines);
+  const menu = readMenu(atShell ? framed.slice(cursor) : framed);
+  // Under a menu, "Press enter to confirm" is a hint, and Enter would pick what is pointed at.
+  if (menu && ANY_KEY.test(line)) return menu;
+  return readLine(lines.slice(0, cursor + 1)) ?? menu;
 }
 
 /** The same for a prompt that is only wrapped anew, or has a spinner or its pointer moved. */
@@ -97,16 +103,22 @@ function readLine(lines: string[]): Prompt | undefined {
   return OPEN_QUESTION.test(title) ? asked([], undefined, true) : undefined;
 }
 
-function readMenu(lines: string[]): Prompt | undefined {
+function readMenu(framed: string[]): Prompt | undefined {
+  const lines = framed.map(unframe);
   const list = readList(lines, MAX_LINES_BELOW);
   if (list?.pointers !== 1 || list.choices.length > 9) return undefined;
-  const above = lines.slice(0, list.top);
-  const dialog = above
-    .slice(above.findLastIndex((line) => RULE.test(line)) + 1)
-    .filter((line) => line.trim());
+  // A rule inside the frame is not the dialog's top: Gemini and Copilot draw a box around the command.
+  const top = framed.slice(0, list.top).findLastIndex((line) => RULE.test(line)) + 1;
+  const dialog = lines
+    .slice(top, list.top)
+    .map(unframe)
+    .filter((line) => line.trim() && !RULE.test(line));
   const title = (dialog.findLast((line) => line.includes('?')) ?? dialog.at(-1))?.trim();
   if (!title) return undefined;
-  return { title, context: dialog.join('\n'), choices: list.choices, inline: false, reply: false };
+  const choices = list.choices.map((choice) =>
+    ESCAPES.test(choice.label) ? { ...choice, keys: '\x1b' } : choice,
+  );
+  return { title, context: dialog.join('\n'), choices, inline: false, reply: false };
 }
 
 /** The last list numbered from 1, if at most `linesBelow` lines with text follow it. */
