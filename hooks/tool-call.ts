@@ -1,5 +1,6 @@
 /** Puts a tool call into words for the person who must allow it, leaving none of its input out. */
 
+import { basename } from 'node:path';
 import type { Answer, Ask } from '../protocol/requests.ts';
 import { type Fields, fields, list, text } from './payload.ts';
 
@@ -26,21 +27,27 @@ const mark = (sign: string, lines: string): string[] =>
         .map((line) => sign + line)
     : [];
 
-/** For tools whose input is named as Claude Code's is. Any other is spelled out. */
+/** For an edit that is a patch already. Its headings become context lines. */
+export const patch = (title: string, lines: string): Permission =>
+  permission(title, lines.replace(/^(?=[^-+ \n])/gm, ' '), 'diff');
+
+/** The shell and file tools, as Claude Code and Codex name them. Any other tool is spelled out. */
 export function describeCall(tool: string, input: Fields): Permission {
-  if (typeof input.command === 'string') {
+  if ((tool === 'Bash' || tool === 'PowerShell') && text(input.command)) {
     const { command, description, ...rest } = input;
     const title = text(description) ? `${tool}: ${description}` : tool;
     return permission(title, [command, ...spellOut(rest)].join('\n'));
   }
-  const { file_path: path, old_string: before, new_string: after, content, ...rest } = input;
-  const written = after ?? content;
-  if (typeof path !== 'string' || typeof written !== 'string' || (after && content))
-    return permission(tool, spellOut(input).join('\n'));
-  const { replace_all: everywhere, ...others } = rest;
-  const heading = [path, ...spellOut(everywhere ? rest : others)].join('\n');
-  const lines = [...mark(' ', heading), ...mark('-', text(before)), ...mark('+', written)];
-  return permission(`${tool}: ${path.split(/[\\/]/).at(-1)}`, lines.join('\n'), 'diff');
+  if ((tool === 'Edit' || tool === 'Write') && text(input.file_path)) {
+    const { file_path: path, old_string: before, new_string: after, content, ...rest } = input;
+    if (!rest.replace_all) delete rest.replace_all;
+    const heading = [path, ...spellOut(rest)].join('\n');
+    const written = text(tool === 'Edit' ? after : content);
+    const lines = [...mark(' ', heading), ...mark('-', text(before)), ...mark('+', written)];
+    return permission(`${tool}: ${basename(text(path))}`, lines.join('\n'), 'diff');
+  }
+  if (tool === 'apply_patch' && text(input.command)) return patch('Edit files', text(input.command));
+  return permission(tool, spellOut(input).join('\n'));
 }
 
 /** The same before a call and after it, since a permission request carries no id of its call. */

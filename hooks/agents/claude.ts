@@ -1,6 +1,6 @@
 /** Claude Code, whose dialog stays on the screen while a hook waits for a decision. */
 
-import { join } from 'node:path';
+import { delimiter, dirname, join } from 'node:path';
 import type { Answer } from '../../protocol/requests.ts';
 import type { Agent, Report } from '../agent.ts';
 import { commandLine } from '../launch.ts';
@@ -58,7 +58,7 @@ function request(hook: Fields): Report {
 
 function read(payload: unknown): Report | undefined {
   const hook = fields(payload);
-  // Copilot CLI runs a project's Claude hooks too, with a timestamp and none of Claude's transcript.
+  // Copilot CLI runs a project's Claude hooks too, and only its payloads have a timestamp.
   if ('timestamp' in hook) return undefined;
   switch (hook.hook_event_name) {
     case 'SessionStart':
@@ -108,10 +108,12 @@ export const claude: Agent = {
     file: join(env.CLAUDE_CONFIG_DIR || join(home, '.claude'), 'settings.json'),
     entries: entries(forwarder),
   }),
-  inject(args, { forwarder }, keep) {
-    if (args.some((word) => /^--settings(=|$)/.test(word))) return undefined;
+  // A plugin named in the environment leaves the user's `--settings` and subcommands alone.
+  inject(_args, { env, forwarder }, keep) {
     const hooks = Object.entries(entries(forwarder)).map(([event, entry]) => [event, [entry]]);
-    const settings = keep('claude.json', JSON.stringify({ hooks: Object.fromEntries(hooks) }));
-    return { args: ['--settings', settings, ...args] };
+    const manifest = { name: 'pocketty', hooks: Object.fromEntries(hooks) };
+    const plugin = dirname(dirname(keep('claude/.claude-plugin/plugin.json', JSON.stringify(manifest))));
+    const plugins = new Set(env.CLAUDE_CODE_PLUGIN_DIRS?.split(delimiter)).add(plugin);
+    return { env: { CLAUDE_CODE_PLUGIN_DIRS: [...plugins].filter(Boolean).join(delimiter) } };
   },
 };

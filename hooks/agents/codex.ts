@@ -17,6 +17,15 @@ const EVENTS = [
   'Interrupt',
   'SessionEnd',
 ];
+/** A subcommand other than `resume` and `fork`, or a server elsewhere. Any other word may be a prompt. */
+const NO_LOCAL_DIALOGS =
+  /^(agents|a|apply|app|app-server|(un)?archive|cloud|completion|debug|delete|doctor|e|exec|exec-server|features|help|log(in|out)|mcp|migrate-[\w-]+|plugin|queue|remote-control|review|sandbox|update|--remote(=.*)?)$/;
+
+/** Codex's shared daemon has the environment of the terminal that started it, and would name that session. */
+const OUTSIDE_DAEMON =
+  'case $(ps -o args= -p $PPID) in *"codex app-server"*) exec cat >/dev/null;; esac; exec "$@"';
+const guarded = (forwarder: string[]): string[] =>
+  process.platform === 'win32' ? forwarder : ['/bin/sh', '-c', OUTSIDE_DAEMON, 'sh', ...forwarder];
 
 function read(payload: unknown): Report | undefined {
   const hook = fields(payload);
@@ -47,11 +56,19 @@ export const codex: Agent = {
   title: 'Codex',
   read,
   setup({ home, env, forwarder }) {
-    const entry = { hooks: [{ type: 'command', command: commandLine(forwarder), timeout: TIMEOUT_S }] };
+    const entry = {
+      hooks: [{ type: 'command', command: commandLine(guarded(forwarder)), timeout: TIMEOUT_S }],
+    };
     return {
       file: join(env.CODEX_HOME || join(home, '.codex'), 'hooks.json'),
       entries: Object.fromEntries(EVENTS.map((event) => [event, entry])),
     };
   },
   afterInstall: 'Trust the new hooks with /hooks in Codex, and start it as `codex --no-daemon`.',
+  inject(args, { forwarder }) {
+    if (args.some((word) => NO_LOCAL_DIALOGS.test(word))) return undefined;
+    const hook = `{type="command",command=${JSON.stringify(commandLine(forwarder))},timeout=${TIMEOUT_S}}`;
+    const hooks = EVENTS.flatMap((event) => ['-c', `hooks.${event}=[{hooks=[${hook}]}]`]);
+    return { args: [...(args.includes('--no-daemon') ? [] : ['--no-daemon']), ...hooks, ...args] };
+  },
 };

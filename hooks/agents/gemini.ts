@@ -4,14 +4,15 @@ import { join } from 'node:path';
 import type { Agent, Report } from '../agent.ts';
 import { commandLine } from '../launch.ts';
 import { type Fields, fields, text } from '../payload.ts';
-import { type Permission, permission, spellOut } from '../tool-call.ts';
+import { type Permission, patch, permission, spellOut } from '../tool-call.ts';
 
 const TIMEOUT_MS = 5000;
 const EVENTS = ['SessionStart', 'BeforeAgent', 'Notification', 'AfterAgent', 'SessionEnd'];
 
 function describe(message: string, { type, title, ...details }: Fields): Permission {
+  if (type === 'ask_user') return { ...permission(text(title) || message, ''), kind: 'question' };
   if (type === 'exec') return permission(text(title) || message, text(details.command));
-  if (type === 'edit') return permission(text(title) || message, text(details.fileDiff), 'diff');
+  if (type === 'edit') return patch(text(title) || message, text(details.fileDiff));
   return permission(text(title) || message, spellOut(details).join('\n'));
 }
 

@@ -5,7 +5,7 @@ import { pathToFileURL } from 'node:url';
 import type { Agent, Report } from '../agent.ts';
 import { pluginHead } from '../launch.ts';
 import { type Fields, fields, list, text } from '../payload.ts';
-import { type Permission, permission, readQuestions, spellOut, wordsOf } from '../tool-call.ts';
+import { type Permission, patch, permission, readQuestions, spellOut, wordsOf } from '../tool-call.ts';
 
 /** What the forwarder prints is the body of the reply. A subagent's turn ending is not the session's. */
 const plugin = (forwarder: string[]): string => `${pluginHead(forwarder)}
@@ -44,7 +44,7 @@ function describe(asked: Fields): Permission {
   const tool = text(asked.permission);
   const metadata = fields(asked.metadata);
   const patterns = list(asked.patterns).map(text);
-  if (text(metadata.diff)) return permission(`${tool}: ${patterns.join(', ')}`, text(metadata.diff), 'diff');
+  if (text(metadata.diff)) return patch(`${tool}: ${patterns.join(', ')}`, text(metadata.diff));
   if (tool === 'bash' && text(metadata.command)) return permission(tool, text(metadata.command));
   return permission(tool, [...patterns, ...spellOut(metadata)].join('\n'));
 }
