@@ -1,0 +1,49 @@
+/** `npm run test:agents`: installs the real agents, and tests them offline. Arguments go to vitest. */
+
+import { spawnSync } from 'node:child_process';
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { ensureDependencies, giveUp, root, say, step } from './project.js';
+import { ensureSystemPackages } from './system-packages.js';
+
+/** docs/agents.md names these versions. pi needs a newer Node than pocketty does. */
+const PACKAGES = [
+  '@anthropic-ai/claude-code@2.1.352',
+  '@openai/codex@0.177.3',
+  '@google/gemini-cli@0.72.0',
+  '@github/copilot@1.0.102',
+  'opencode-ai@1.19.5',
+  '@earendil-works/pi-coding-agent@1.10.0',
+  'node@22.23.3',
+];
+
+/** Returns the folder of its commands. */
+function install(spec) {
+  const folder = join(root, '.agent-cache', spec.replace('/', '+'));
+  const stamp = join(folder, 'installed');
+  if (!existsSync(stamp)) {
+    say(`Installing ${spec}…`);
+    mkdirSync(folder, { recursive: true });
+    const args = ['install', '--prefix', folder, '--no-audit', '--no-fund', '--loglevel=error', spec];
+    if (!step('npm', args)) giveUp(`${spec} did not install. Put right what npm says above, and try again.`);
+    writeFileSync(stamp, '');
+  }
+  return join(folder, 'node_modules/.bin');
+}
+
+/** The words that run a command in a network namespace with only loopback, where one can be made. */
+function offline() {
+  const flags = process.getuid() === 0 ? '-n' : '-rn';
+  const words = ['unshare', flags, 'sh', '-c', 'ip link set lo up && exec "$@"', 'sh'];
+  if (spawnSync(words[0], [...words.slice(1), 'true']).status === 0) return words;
+  say('No network namespace can be made here, so only their settings keep the agents offline.');
+  return [];
+}
+
+if (process.platform === 'win32') giveUp('These tests need Linux or macOS.');
+ensureDependencies();
+ensureSystemPackages();
+const env = { ...process.env, POCKETTY_TEST_AGENTS: PACKAGES.map(install).join(delimiter) };
+const vitest = ['node_modules/vitest/vitest.mjs', 'run', '--config', 'test/agents/vitest.config.js'];
+const [file, ...args] = [...offline(), process.execPath, ...vitest, ...process.argv.slice(2)];
+process.exitCode = step(file, args, { env, stdio: 'inherit' }) ? 0 : 1;
