@@ -40,8 +40,8 @@ export function describeCall(tool: string, input: Fields): Permission {
   }
   if ((tool === 'Edit' || tool === 'Write') && text(input.file_path)) {
     const { file_path: path, old_string: before, new_string: after, content, ...rest } = input;
-    if (!rest.replace_all) delete rest.replace_all;
-    const heading = [path, ...spellOut(rest)].join('\n');
+    const { replace_all: everywhere, ...others } = rest;
+    const heading = [path, ...spellOut(everywhere ? rest : others)].join('\n');
     const written = text(tool === 'Edit' ? after : content);
     const lines = [...mark(' ', heading), ...mark('-', text(before)), ...mark('+', written)];
     return permission(`${tool}: ${basename(text(path))}`, lines.join('\n'), 'diff');
