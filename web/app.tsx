@@ -1,6 +1,7 @@
 /** Chooses the screen for the address, and holds what floats above every screen. */
 
 import { Inbox } from './inbox/inbox.tsx';
+import { Machines } from './machines/machines.tsx';
 import { Home } from './screens/home.tsx';
 import { Pair, Pairing } from './screens/pair.tsx';
 import { Session } from './screens/session.tsx';
@@ -29,6 +30,7 @@ function Screen() {
   if (!machines.value) return null;
   if (at.screen === 'pair' || machines.value.length === 0) return <Pair />;
   if (at.screen === 'inbox') return <Inbox machines={machines.value} />;
+  if (at.screen === 'machines') return <Machines machines={machines.value} chosen={at.machine} />;
   if (at.screen === 'settings') return <Settings />;
   if (at.screen === 'session') {
     const machine = findMachine(at.machine);

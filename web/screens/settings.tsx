@@ -2,6 +2,7 @@
 
 import './settings.css';
 import type { ComponentChildren } from 'preact';
+import { MachinesLink } from '../machines/machines.tsx';
 import { BackButton } from '../ui/controls.tsx';
 import { NotificationSettings } from './notification-settings.tsx';
 
@@ -13,6 +14,9 @@ export function Settings() {
         <h1>Settings</h1>
       </header>
       <div class="scroller">
+        <Section title="Computers">
+          <MachinesLink />
+        </Section>
         <Section title="Notifications">
           <NotificationSettings />
         </Section>

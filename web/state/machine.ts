@@ -18,10 +18,13 @@ const REFUSALS: readonly FailureCode[] = ['revoked', 'unknown-device', 'version'
 
 export class Machine {
   readonly id: string;
-  readonly name: string;
   readonly client: Client;
   readonly status = signal<ClientStatus>({ phase: 'connecting' });
   readonly path = signal<Remote['path']>();
+  /** The name that it was given in this browser, if any. */
+  readonly nickname = signal<string>();
+  /** When it last answered, to the minute, in milliseconds since 1970. It outlives a reload. */
+  readonly lastSeenAt = signal<number>();
   /** As last heard, oldest first. Undefined until the computer has first answered. */
   readonly sessions = signal<SessionInfo[]>();
   /** By session: what was typed but not sent, for a person to confirm or drop. */
@@ -37,13 +40,13 @@ export class Machine {
 
   constructor(readonly credential: Credential) {
     this.id = credential.machine;
-    this.name = plainLine(credential.machineName, MAX_NAME_LENGTH);
     this.remote = new Remote(credential, browserPlatform);
     const { client } = this.remote;
     this.client = client;
     this.stops = [
       client.statusChanged.on((status) => {
         this.status.value = status;
+        if (status.phase === 'online') this.lastSeenAt.value = Date.now();
         // A device that is turned away keeps nothing on show.
         if (this.refusal.value) this.sessions.value = undefined;
       }),
@@ -62,6 +65,16 @@ export class Machine {
       }),
       client.on('input.refused', ({ message }) => notify(message)),
     ];
+  }
+
+  get name(): string {
+    return plainLine(this.nickname.value ?? this.credential.machineName, MAX_NAME_LENGTH);
+  }
+
+  /** Only an answer counts as a sighting: after the background, a link can look open and be dead. */
+  async look(): Promise<void> {
+    await this.client.request('daemon.status', {});
+    this.lastSeenAt.value = Date.now();
   }
 
   /** Sends or drops the input held for a session. */

@@ -1,12 +1,17 @@
 /** Keeps one live connection for each computer in the store. */
 
-import { signal } from '@preact/signals';
+import { batch, signal } from '@preact/signals';
 import type { Dispose } from '../../protocol/emitter.ts';
 import { Failure } from '../../protocol/failure.ts';
 import type { Credential } from '../../protocol/remote/credential.ts';
 import { listen } from '../ui/listen.ts';
 import { Machine } from './machine.ts';
-import { changeStore, onChangeInAnotherTab, readStore } from './store.ts';
+import { changeStore, onChangeInAnotherTab, readStore, type Stored } from './store.ts';
+
+/** "Last seen" is shown in minutes. */
+const LOOK_MS = 60_000;
+
+type Entry = Stored['machines'][number];
 
 /** Undefined until the store has been read. */
 export const machines = signal<Machine[]>();
@@ -21,7 +26,12 @@ export function followMachines(): Dispose {
   const redial = (): void => {
     if (!document.hidden) for (const { client } of machines.value ?? []) client.redial();
   };
+  const looking = setInterval(() => {
+    // One that does not answer keeps the time that it has.
+    if (!document.hidden) for (const machine of machines.value ?? []) machine.look().catch(() => {});
+  }, LOOK_MS);
   const stops = [
+    () => clearInterval(looking),
     onChangeInAnotherTab(loadMachines),
     listen(document, 'visibilitychange', redial),
     listen(window, 'online', redial),
@@ -36,16 +46,43 @@ export async function loadMachines(): Promise<void> {
   try {
     const stored = await readStore();
     const before = machines.value ?? [];
-    const after = stored.machines.map(
-      ({ credential }) =>
-        before.find((machine) => machine.credential.secret === credential.secret) ?? new Machine(credential),
-    );
-    machines.value = after;
+    const after = batch(() => stored.machines.map((entry) => machineFor(entry, before)));
+    const same = machines.value?.length === after.length && after.every((each, at) => each === before[at]);
+    if (!same) machines.value = after;
     storeFailure.value = undefined;
     for (const machine of before) if (!after.includes(machine)) machine.close();
   } catch (thrown) {
     storeFailure.value = Failure.from(thrown);
   }
+}
+
+function machineFor({ credential, nickname, lastSeenAt }: Entry, live: Machine[]): Machine {
+  let machine = live.find((each) => each.credential.secret === credential.secret);
+  if (!machine) {
+    machine = new Machine(credential);
+    machine.lastSeenAt.value = lastSeenAt;
+    machine.lastSeenAt.subscribe((seenAt) => {
+      // A store that cannot be written costs only this time.
+      if (seenAt !== lastSeenAt) amend(credential.machine, { lastSeenAt: seenAt }).catch(() => {});
+    });
+  }
+  machine.nickname.value = nickname;
+  return machine;
+}
+
+function amend(id: string, change: Partial<Entry>): Promise<void> {
+  return changeStore((stored) => ({
+    ...stored,
+    machines: stored.machines.map((entry) =>
+      entry.credential.machine === id ? { ...entry, ...change } : entry,
+    ),
+  }));
+}
+
+/** An empty name brings back the computer's own. */
+export async function renameMachine(id: string, name: string): Promise<void> {
+  await amend(id, { nickname: name.trim() || undefined });
+  await loadMachines();
 }
 
 /** A computer that is already listed keeps its place, with the new credential. */

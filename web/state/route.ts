@@ -6,6 +6,7 @@ import { listen } from '../ui/listen.ts';
 
 export type Route =
   | { screen: 'home' | 'pair' | 'inbox' | 'settings' }
+  | { screen: 'machines'; machine?: string }
   | { screen: 'session'; machine: string; session: string };
 
 export const HOME: Route = { screen: 'home' };
@@ -47,11 +48,13 @@ export function back(): void {
 
 function format(to: Route): string {
   if (to.screen === 'session') return `#/session/${to.machine}/${to.session}`;
+  if (to.screen === 'machines' && to.machine) return `#/machines/${to.machine}`;
   return to.screen === 'home' ? '#/' : `#/${to.screen}`;
 }
 
 function parse(hash: string): Route {
   const [, screen, machine, session] = hash.split('/');
   if (screen === 'session' && machine && session) return { screen, machine, session };
+  if (screen === 'machines') return { screen, machine };
   return screen === 'pair' || screen === 'inbox' || screen === 'settings' ? { screen } : HOME;
 }

@@ -14,8 +14,16 @@ const KEY = 'state';
 /** Loose, so that a tab still running an older app keeps the fields that a newer one added. */
 const Stored = z.looseObject({
   version: z.literal(VERSION),
-  /** `waiting` is how many of its sessions waited when last heard, for the badge on the app's icon. */
-  machines: z.array(z.looseObject({ credential: Credential, waiting: z.optional(z.int()) })),
+  machines: z.array(
+    z.looseObject({
+      credential: Credential,
+      /** The name that it was given in this browser. */
+      nickname: z.optional(z.string()),
+      lastSeenAt: z.optional(z.number()),
+      /** How many of its sessions waited when last heard, for the badge on the app's icon. */
+      waiting: z.optional(z.int()),
+    }),
+  ),
   /** Notifications are on while there are keys. */
   push: z.optional(z.looseObject({ vapid: z.optional(VapidKeys), hideText: z.optional(z.boolean()) })),
 });

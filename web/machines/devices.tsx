@@ -1,0 +1,107 @@
+/** The devices that are paired with a computer, with the way to revoke one or to add another. */
+
+import { useSignal } from '@preact/signals';
+import { QrCode } from 'lucide-preact';
+import { useEffect } from 'preact/hooks';
+import { Failure } from '../../protocol/failure.ts';
+import { MAX_NAME_LENGTH } from '../../protocol/limits.ts';
+import type { DeviceInfo } from '../../protocol/messages.ts';
+import { plainLine } from '../../protocol/text.ts';
+import type { Machine } from '../state/machine.ts';
+import { Empty, ErrorText } from '../ui/controls.tsx';
+import { ConfirmSheet, openSheet } from '../ui/sheet.tsx';
+import { Invitation } from './invitation.tsx';
+import { Seen } from './seen.tsx';
+
+/** No event says that a device came or went, so the list is asked for while it is on show. */
+const REFRESH_MS = 3000;
+
+export function Devices({ machine }: { machine: Machine }) {
+  const { client, credential } = machine;
+  const devices = useSignal<DeviceInfo[]>();
+  const error = useSignal<string>();
+
+  async function refresh(): Promise<void> {
+    try {
+      devices.value = (await client.request('device.list', {})).devices;
+      error.value = undefined;
+    } catch (thrown) {
+      error.value = Failure.from(thrown).message;
+    }
+  }
+
+  useEffect(() => {
+    void refresh();
+    const timer = setInterval(() => document.hidden || refresh(), REFRESH_MS);
+    const stop = client.on('pairing.ended', refresh);
+    return () => {
+      clearInterval(timer);
+      stop();
+    };
+  }, [client]);
+
+  const revoke = (id: string) => client.request('device.revoke', { device: id }).then(refresh);
+  return (
+    <section aria-label="Devices">
+      <h2>Devices</h2>
+      {devices.value ? (
+        <ul class="card">
+          {devices.value.map((device) => (
+            <DeviceRow
+              key={device.id}
+              device={device}
+              mine={device.id === credential.device}
+              revoke={revoke}
+            />
+          ))}
+        </ul>
+      ) : (
+        !error.value && <Empty title="Asking the computer…" />
+      )}
+      <ErrorText text={error.value} />
+      <button
+        type="button"
+        class="button primary"
+        onClick={() => openSheet(<Invitation machine={machine} />)}
+      >
+        <QrCode size={20} />
+        Pair another device
+      </button>
+    </section>
+  );
+}
+
+interface RowProps {
+  device: DeviceInfo;
+  mine: boolean;
+  revoke(id: string): Promise<void>;
+}
+
+function DeviceRow({ device, mine, revoke }: RowProps) {
+  const name = plainLine(device.name, MAX_NAME_LENGTH);
+  const confirm = (
+    <ConfirmSheet
+      title={`Revoke ${name}?`}
+      text="It is cut off at once, and needs a new code to come back. Codes that are on show stop working."
+      verb="Revoke"
+      perform={() => revoke(device.id)}
+    />
+  );
+  return (
+    <li class="entry">
+      <span class="entry-text">
+        <span class="line">{name}</span>
+        <small class="line">
+          <Seen connected={device.connected} at={device.lastSeenAt} />
+        </small>
+      </span>
+      {mine ? (
+        <small class="this-device">This device</small>
+      ) : (
+        <button type="button" class="button" aria-label={`Revoke ${name}`} onClick={() => openSheet(confirm)}>
+          Revoke
+        </button>
+      )}
+    </li>
+  );
+}

@@ -1,0 +1,49 @@
+/** Forgetting a computer, which also takes this device off its list if it can be told. */
+
+import { systemClock } from '../../protocol/clock.ts';
+import { releaseMachine } from '../push/push.ts';
+import type { Machine } from '../state/machine.ts';
+import { forgetMachine } from '../state/machines.ts';
+import { notify } from '../state/notice.ts';
+import { back, route } from '../state/route.ts';
+import { ConfirmSheet } from '../ui/sheet.tsx';
+
+/** A link that looks open may be dead, and a person is waiting. */
+const REVOKE_TIMEOUT_MS = 3000;
+
+export function ForgetSheet({ machine }: { machine: Machine }) {
+  return (
+    <ConfirmSheet
+      title={`Forget ${machine.name}?`}
+      text="This device loses its key, and needs a new code to connect again. The sessions keep running."
+      verb="Forget"
+      perform={() => forget(machine)}
+    />
+  );
+}
+
+async function forget(machine: Machine): Promise<void> {
+  if (machine.status.value.phase === 'online') await revokeSelf(machine);
+  const stillListed = !machine.refusal.value;
+  await releaseMachine(machine);
+  await forgetMachine(machine.id);
+  const at = route.value;
+  if (at.screen === 'machines' && at.machine === machine.id) back();
+  if (stillListed)
+    notify(`${machine.name} could not be told, and lists this device until you revoke it there.`);
+}
+
+/** Revoking cuts the link before it can answer, so being turned away is the sign of success. */
+function revokeSelf({ client, credential }: Machine): Promise<void> {
+  return new Promise((resolve) => {
+    const finish = (): void => {
+      for (const stop of stops) stop();
+      resolve();
+    };
+    const stops = [
+      systemClock.after(REVOKE_TIMEOUT_MS, finish),
+      client.statusChanged.on(({ phase }) => phase === 'closed' && finish()),
+    ];
+    client.request('device.revoke', { device: credential.device }).catch(() => {});
+  });
+}

@@ -1,0 +1,71 @@
+/** The list of paired computers, each leading to its own page. */
+
+import '../screens/settings.css';
+import './machines.css';
+import { ChevronRight, Laptop, type LucideIcon, MonitorSmartphone, Plus } from 'lucide-preact';
+import type { ComponentChildren } from 'preact';
+import type { Machine } from '../state/machine.ts';
+import { go, type Route } from '../state/route.ts';
+import { BackButton } from '../ui/controls.tsx';
+import { addressOf } from './address.ts';
+import { MachinePage } from './machine-page.tsx';
+import { Standing } from './seen.tsx';
+
+export function Machines({ machines, chosen }: { machines: Machine[]; chosen: string | undefined }) {
+  const machine = machines.find(({ id }) => id === chosen);
+  if (machine) return <MachinePage key={machine.id} machine={machine} />;
+  return (
+    <main class="screen settings machines">
+      <header class="top-bar">
+        <BackButton />
+        <h1>Computers</h1>
+      </header>
+      <div class="scroller">
+        <ul class="card" aria-label="Computers">
+          {machines.map((each) => (
+            <li key={each.id}>
+              <Way icon={Laptop} title={each.name} to={{ screen: 'machines', machine: each.id }}>
+                <Standing machine={each} /> · {addressOf(each.credential.url)}
+              </Way>
+            </li>
+          ))}
+        </ul>
+        <button type="button" class="button primary" onClick={() => go({ screen: 'pair' })}>
+          <Plus size={20} />
+          Add a computer
+        </button>
+      </div>
+    </main>
+  );
+}
+
+/** The way here from the settings. */
+export function MachinesLink() {
+  return (
+    <div class="card">
+      <Way icon={MonitorSmartphone} title="Computers and devices" to={{ screen: 'machines' }}>
+        Add, rename, forget and revoke
+      </Way>
+    </div>
+  );
+}
+
+interface WayProps {
+  icon: LucideIcon;
+  title: string;
+  to: Route;
+  children: ComponentChildren;
+}
+
+function Way({ icon: Icon, title, to, children }: WayProps) {
+  return (
+    <button type="button" class="entry" onClick={() => go(to)}>
+      <Icon size={22} />
+      <span class="entry-text">
+        <span class="line">{title}</span>
+        <small class="line">{children}</small>
+      </span>
+      <ChevronRight size={18} />
+    </button>
+  );
+}
