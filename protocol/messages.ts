@@ -5,6 +5,7 @@
 
 import * as z from 'zod/mini';
 import { MAX_COLS, MAX_NAME_LENGTH, MAX_REPLY_LENGTH, MAX_ROWS, MIN_COLS } from './limits.ts';
+import { Preview, PreviewRequest } from './preview.ts';
 import { Subscription } from './push.ts';
 import { Answer, Request } from './requests.ts';
 
@@ -214,6 +215,9 @@ export const methods = {
     nothing,
   ),
   'view.close': method(z.object({ view }), nothing),
+
+  /** Waits until one of the sessions has changed, or until this connection asks again. */
+  'preview.get': method(PreviewRequest, z.object({ previews: z.array(Preview) })),
 
   /** Both fail with `stale` once the request is no longer open, so the first answer wins. */
   'request.get': method(z.object({ request: z.string() }), Request),

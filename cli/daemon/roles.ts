@@ -25,6 +25,7 @@ export const rules: Record<Method | 'input', readonly Role[]> = {
   'view.open': OWNERS,
   'view.update': OWNERS,
   'view.close': OWNERS,
+  'preview.get': OWNERS,
   'request.get': OWNERS,
   'request.answer': OWNERS,
   'hook.report': LOCAL,

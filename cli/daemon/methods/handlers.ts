@@ -7,6 +7,7 @@ import { attentionHandlers } from './attention.ts';
 import { greetingHandlers } from './greeting.ts';
 import { launchHandlers } from './launch.ts';
 import { machineHandlers } from './machine.ts';
+import { previewHandlers } from './preview.ts';
 import { sessionHandlers } from './session.ts';
 import { viewHandlers } from './view.ts';
 
@@ -24,6 +25,7 @@ export const handlers: Handlers = {
   ...sessionHandlers,
   ...launchHandlers,
   ...viewHandlers,
+  ...previewHandlers,
   ...attentionHandlers,
   ...machineHandlers,
 };

@@ -1,11 +1,13 @@
 /** A session's screen: the truth that snapshots are taken from, and the only one that answers queries. */
 
 import type { Colors, Size } from '../../../protocol/messages.ts';
+import type { Run } from '../../../protocol/preview.ts';
 import { captureHistory, captureSnapshot } from '../../../protocol/screen/capture.ts';
 import { COLOR_REQUEST } from '../../../protocol/screen/internals.ts';
 import type { HistoryPage, Snapshot } from '../../../protocol/screen/snapshot.ts';
 import { createHeadless, type Headless } from '../../headless.ts';
 import type { Glimpse } from '../attention/prompt.ts';
+import { excerpt } from '../preview/excerpt.ts';
 import { colorReport, DEFAULT_COLORS, schemeReport, standardColor } from './colors.ts';
 
 const SCHEME_QUERY = '\x1b[?996n';
@@ -102,6 +104,10 @@ export class Screen {
       rest = '';
     }
     return found.reverse().join('\n');
+  }
+
+  excerpt(size: Size): Run[][] {
+    return excerpt(this.headless.terminal, size);
   }
 
   glimpse(): Glimpse {

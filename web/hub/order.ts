@@ -1,0 +1,29 @@
+/** Every session on every computer, those that need a person first. */
+
+import { computed } from '@preact/signals';
+import type { SessionInfo, SessionState } from '../../protocol/messages.ts';
+import type { Machine } from '../state/machine.ts';
+import { machines } from '../state/machines.ts';
+
+export interface Listed {
+  machine: Machine;
+  session: SessionInfo;
+}
+
+/** Working and idle rank alike, or a shell would move with each command. */
+const RANKS: Record<SessionState, number> = { blocked: 0, error: 1, done: 2, working: 3, idle: 3, exited: 4 };
+
+const rankOf = ({ machine, session }: Listed): number =>
+  machine.held.value.has(session.id) ? RANKS.blocked : RANKS[session.state];
+
+/** Oldest first within a rank, so that a newcomer moves none of its peers. */
+const timeOf = ({ session }: Listed): number =>
+  session.state === 'blocked' ? session.stateSince : session.createdAt;
+
+export const orderedSessions = computed<Listed[]>(() =>
+  (machines.value ?? [])
+    .flatMap((machine) => (machine.sessions.value ?? []).map((session) => ({ machine, session })))
+    .sort((a, b) => rankOf(a) - rankOf(b) || timeOf(a) - timeOf(b)),
+);
+
+export const keyOf = ({ machine, session }: Listed): string => `${machine.id}/${session.id}`;

@@ -1,0 +1,36 @@
+/** A few live lines of a session, as plain elements. It fills the box that it is given. */
+
+import './preview.css';
+import { useEffect, useRef } from 'preact/hooks';
+import type { Run } from '../../protocol/preview.ts';
+import { palette } from '../terminal/palette.ts';
+import { whileOnScreen } from './on-screen.ts';
+import type { Listed } from './order.ts';
+import { previewsOf } from './previews.ts';
+
+export function Preview({ machine, session: { id } }: Listed) {
+  const box = useRef<HTMLSpanElement>(null);
+  const previews = previewsOf(machine);
+  const online = machine.status.value.phase === 'online';
+  useEffect(() => {
+    if (box.current && online) return whileOnScreen(box.current, () => previews.puller.watch(id));
+  }, [previews, id, online]);
+
+  return (
+    <span ref={box} class="preview" aria-hidden="true">
+      <span>
+        {previews.of(id).value?.lines.map((runs, row) => (
+          <span key={row} class="preview-line">
+            {runs.map(draw)}
+          </span>
+        ))}
+      </span>
+    </span>
+  );
+}
+
+function draw({ text, tint, bold }: Run) {
+  if (!tint && !bold) return text;
+  const color = tint && palette.value[tint === 'grey' ? 'brightBlack' : tint];
+  return <span style={{ color, fontWeight: bold ? 700 : undefined }}>{text}</span>;
+}
