@@ -6,7 +6,6 @@ import { SquareX } from 'lucide-preact';
 import { AnswerChip, InboxButton } from '../inbox/buttons.tsx';
 import type { Machine } from '../state/machine.ts';
 import { back } from '../state/route.ts';
-import { hasTouch } from '../state/viewport.ts';
 import { KeyBar } from '../terminal/key-bar.tsx';
 import { Pane } from '../terminal/pane.tsx';
 import type { Surface } from '../terminal/surface.ts';
@@ -56,7 +55,7 @@ function Live({ machine, session }: SessionProps) {
           </button>
         </footer>
       ) : (
-        hasTouch && <KeyBar keyboard={surface.value?.keyboard} />
+        <KeyBar keyboard={surface.value?.keyboard} />
       )}
     </>
   );

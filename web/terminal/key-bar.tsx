@@ -3,6 +3,7 @@
 import './key-bar.css';
 import { ArrowDown, ArrowLeft, ArrowRight, ArrowUp } from 'lucide-preact';
 import type { ComponentChildren } from 'preact';
+import { hasTouch } from '../state/viewport.ts';
 import type { Keyboard, Stroke } from './keyboard.ts';
 
 interface BarKey {
@@ -29,6 +30,7 @@ const KEYS: BarKey[] = [
 export const keepFocus = (event: Event): void => event.preventDefault();
 
 export function KeyBar({ keyboard }: { keyboard: Keyboard | undefined }) {
+  if (!hasTouch) return null;
   return (
     <div class="key-bar" role="toolbar" aria-label="Keys" onMouseDown={keepFocus}>
       {KEYS.map(({ label, face, does }) => (
