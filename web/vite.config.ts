@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { brotliCompressSync, gzipSync } from 'node:zlib';
 import { defineConfig, type Plugin } from 'vite';
 import { VitePWA } from 'vite-plugin-pwa';
+import { symbols } from './build/symbols.ts';
 
 const COMPRESSIBLE = /\.(html|js|css|svg)$/;
 
@@ -38,6 +39,6 @@ const serviceWorker = VitePWA({
 
 export default defineConfig({
   base: './',
-  plugins: [precompress, serviceWorker],
+  plugins: [symbols, precompress, serviceWorker],
   build: { emptyOutDir: true, assetsInlineLimit: 0 },
 });

@@ -1,5 +1,6 @@
 /** Real Chromium as a phone. A page error or a breach of the content security policy fails the test. */
 
+import axe from 'axe-core';
 import { chromium } from 'playwright-core';
 import { afterAll, expect, onTestFinished } from 'vitest';
 import { findBrowser } from '../../scripts/find-browser.js';
@@ -150,6 +151,21 @@ export class Phone {
       Object.defineProperty(visualViewport, 'height', { value: innerHeight - covered, configurable: true });
       visualViewport.dispatchEvent(new Event('resize'));
     }, pixels);
+  }
+
+  /** Fails if axe finds a serious or critical fault in what is on show. */
+  async audit() {
+    await this.page.evaluate(`void (window.axe || (() => {${axe.source}})())`);
+    const faults = await this.page.evaluate(async () => {
+      // Contrast cannot be judged while something fades in.
+      const passing = document.getAnimations().filter(({ effect }) => effect.getTiming().iterations === 1);
+      await Promise.allSettled(passing.map(({ finished }) => finished));
+      const { violations } = await window.axe.run({ resultTypes: ['violations'], preload: false });
+      return violations
+        .filter(({ impact }) => impact === 'serious' || impact === 'critical')
+        .flatMap(({ id, nodes }) => nodes.map((node) => `${id} at ${node.target}: ${node.failureSummary}`));
+    });
+    expect(faults).toEqual([]);
   }
 
   /** Reads the app's stored record, after replacing it if `record` is given. */

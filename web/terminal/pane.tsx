@@ -8,13 +8,14 @@ import type { SessionInfo } from '../../protocol/messages.ts';
 import type { Machine } from '../state/machine.ts';
 import { hasTouch } from '../state/viewport.ts';
 import { Empty, Spinner } from '../ui/controls.tsx';
+import { loadFont } from './font.ts';
 import { HeldInput } from './held-input.tsx';
 import { keepFocus } from './key-bar.tsx';
 import { palette } from './palette.ts';
 import type { Surface } from './surface.ts';
 
 /** xterm.js is most of the app's weight, so it comes after the first screen. */
-export const loadSurface = () => import('./surface.ts');
+export const loadSurface = () => Promise.all([import('./surface.ts'), loadFont()]).then(([loaded]) => loaded);
 
 const startedHere = new Set<string>();
 

@@ -10,6 +10,7 @@ import type { Size } from '../../protocol/messages.ts';
 import { Mirror, terminalOptions } from '../../protocol/screen/mirror.ts';
 import type { Machine } from '../state/machine.ts';
 import { isLooking, onLookingChange } from '../state/presence.ts';
+import { adoptFont } from './font.ts';
 import { sameSize } from './geometry.ts';
 import { Keyboard } from './keyboard.ts';
 import { colorsOf, palette } from './palette.ts';
@@ -59,6 +60,7 @@ export class Surface {
     // WebGL leaves no text in the page, so this is where tests and the browser's console can read it.
     Object.assign(frame, { terminal });
     this.stops.push(accelerate(terminal, frame, () => this.settling.restart(SETTLE_MS)));
+    this.stops.push(adoptFont(terminal, () => this.settling.restart(SETTLE_MS)));
 
     this.sizer = new Sizer(terminal, frame);
     this.panner = new Panner(terminal, frame, () => this.prediction.column);

@@ -1,0 +1,4 @@
+declare module '*.woff2?symbols' {
+  const url: string;
+  export default url;
+}
