@@ -11,38 +11,30 @@ export function isOwnHost(host: string, names: readonly string[]): boolean {
 }
 
 /** Browsers always send an Origin with a WebSocket, so one without is a program and not a page. */
-export function isAllowedOrigin(
-  origin: string | undefined,
-  host: string,
-  others: readonly string[],
-): boolean {
+export function isOwnOrigin(origin: string | undefined, host: string, others: readonly string[]): boolean {
   return origin === undefined || [`http://${host}`, `https://${host}`, ...others].includes(origin);
 }
 
-/** `host` must have passed `isOwnHost`. */
-export function securityHeaders(host: string): Record<string, string> {
-  // Older Safari does not count WebSockets as 'self'. A policy cannot name an IPv6 address.
-  const sockets = host.startsWith('[') ? '' : ` ws://${host} wss://${host}`;
-  return {
-    'content-security-policy': [
-      "default-src 'none'",
-      "script-src 'self'",
-      // xterm.js writes its colours and cell sizes into style elements.
-      "style-src 'self' 'unsafe-inline'",
-      "img-src 'self' data:",
-      "font-src 'self'",
-      `connect-src 'self'${sockets}`,
-      "manifest-src 'self'",
-      "worker-src 'self'",
-      "base-uri 'none'",
-      "form-action 'none'",
-      "frame-ancestors 'none'",
-    ].join('; '),
-    'cross-origin-opener-policy': 'same-origin',
-    'cross-origin-resource-policy': 'same-origin',
-    'permissions-policy': 'camera=(self), microphone=(self), geolocation=(), payment=(), usb=()',
-    'referrer-policy': 'no-referrer',
-    'x-content-type-options': 'nosniff',
-    'x-frame-options': 'DENY',
-  };
-}
+export const SECURITY_HEADERS = {
+  'content-security-policy': [
+    "default-src 'none'",
+    "script-src 'self'",
+    // xterm.js writes its colours and cell sizes into style elements.
+    "style-src 'self' 'unsafe-inline'",
+    "img-src 'self' data:",
+    "font-src 'self'",
+    // The app dials computers at addresses that only its user knows. It fetches from none of them.
+    "connect-src 'self' ws: wss:",
+    "manifest-src 'self'",
+    "worker-src 'self'",
+    "base-uri 'none'",
+    "form-action 'none'",
+    "frame-ancestors 'none'",
+  ].join('; '),
+  'cross-origin-opener-policy': 'same-origin',
+  'cross-origin-resource-policy': 'same-origin',
+  'permissions-policy': 'camera=(self), microphone=(self), geolocation=(), payment=(), usb=()',
+  'referrer-policy': 'no-referrer',
+  'x-content-type-options': 'nosniff',
+  'x-frame-options': 'DENY',
+};

@@ -18,10 +18,16 @@ export const STRANGER_MS = 15_000;
 /** Routes that one address may miss. At this rate it tries 1 in 7,000 of them in a code's life. */
 const MISS_BURST = 30;
 const MISS_INTERVAL_MS = 5000;
+/** The part of those that pages of other origins may use, all together. The rest is kept for the relay's own app. */
+const FOREIGN_MISS_BURST = 10;
+const FOREIGN_MISS_INTERVAL_MS = 30_000;
 
 export class Router {
   private readonly lobbies: Lobbies;
+  /** Apart, so that no site that a user visits can crowd out the relay's own app. */
+  private readonly foreignLobbies: Lobbies;
   private readonly misses: RateLimit;
+  private readonly foreignMisses: RateLimit;
 
   constructor(
     private readonly directory: Directory = new MemoryDirectory(),
@@ -30,11 +36,19 @@ export class Router {
     const lobby = (): Lobby => new Lobby(clock, MAX_STRANGERS, STRANGER_MS);
     this.lobbies = { silent: lobby(), dialled: lobby() };
     this.misses = new RateLimit(clock, MISS_BURST, MISS_INTERVAL_MS);
+    this.foreignLobbies = { silent: lobby(), dialled: lobby() };
+    this.foreignMisses = new RateLimit(clock, FOREIGN_MISS_BURST, FOREIGN_MISS_INTERVAL_MS);
   }
 
-  /** `address` only slows the guessing of routes. It earns no trust, and never holds back a paired device. */
-  acceptViewer(link: Link, address: string): void {
-    new ViewerLine(link, this.lobbies, (dial) => this.find(dial, address));
+  /**
+   * `address` only slows the guessing of routes. It earns no trust, and never holds back a paired device.
+   * A `foreign` viewer is a page of another origin: another computer's app, or any site at all.
+   */
+  acceptViewer(link: Link, address: string, foreign = false): void {
+    const limits = foreign ? [this.foreignMisses, this.misses] : [this.misses];
+    new ViewerLine(link, foreign ? this.foreignLobbies : this.lobbies, (dial) =>
+      this.find(dial, address, limits),
+    );
   }
 
   /** `host` is the name by which the machine knows this relay. */
@@ -42,12 +56,12 @@ export class Router {
     new MachineLine(link, host, this.directory, this.lobbies.silent);
   }
 
-  private async find(dial: Dial, address: string): Promise<Machine> {
+  private async find(dial: Dial, address: string, limits: RateLimit[]): Promise<Machine> {
     const pairing = 'route' in dial;
-    if (pairing && !this.misses.take(address)) throw refused('limit');
+    if (pairing && !limits.every((limit) => limit.take(address))) throw refused('limit');
     const machine = await this.directory.find(dial);
     if (!machine) throw refused(pairing ? 'code-unknown' : 'offline');
-    if (pairing) this.misses.refund(address);
+    if (pairing) for (const limit of limits) limit.refund(address);
     return machine;
   }
 }

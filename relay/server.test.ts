@@ -5,8 +5,9 @@ import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
 import { WebSocket } from 'ws';
+import { FakeClock } from '../test/harness/clock.ts';
 import { temporaryFolder } from '../test/harness/machine.ts';
-import { Router } from './router.ts';
+import { MAX_STRANGERS, Router } from './router.ts';
 import { RelayServer } from './server.ts';
 
 async function startRelay(options = {}) {
@@ -37,11 +38,17 @@ async function startRelay(options = {}) {
     await once(socket, 'open');
     return socket;
   }
-  return { port, get, open };
+  /** Dials a route that nobody has, and resolves with the refusal's code. */
+  async function miss(origin) {
+    const socket = await open('/v1/viewer', { origin });
+    socket.send(Buffer.from(JSON.stringify({ type: 'dial', route: 'AAAA' })));
+    return JSON.parse((await once(socket, 'message'))[0]).code;
+  }
+  return { port, get, open, miss };
 }
 
 test('the app comes with a strict policy and the usual headers', async () => {
-  const { get, port } = await startRelay();
+  const { get } = await startRelay();
   const page = await get('/?anything');
   expect(page).toMatchObject({
     status: 200,
@@ -56,7 +63,7 @@ test('the app comes with a strict policy and the usual headers', async () => {
       "default-src 'none'",
       "script-src 'self'",
       "frame-ancestors 'none'",
-      `connect-src 'self' ws://127.0.0.1:${port} wss://127.0.0.1:${port}`,
+      "connect-src 'self' ws: wss:",
     ]),
   );
 });
@@ -110,12 +117,42 @@ test('a name that was rebound to this address gets neither the app nor a socket'
   }
 });
 
-test("another site's page cannot open a socket", async () => {
-  const { open, port } = await startRelay({ origins: ['https://app.test'] });
-  for (const origin of [`http://127.0.0.1:${port}`, 'https://app.test']) await open('/v1/viewer', { origin });
-  for (const origin of ['https://other.test', 'http://127.0.0.1:1', 'null']) {
-    await expect(open('/v1/viewer', { origin })).rejects.toThrow('403');
-  }
+const stillRouter = () => new Router(undefined, new FakeClock());
+
+async function countMisses(miss, originOf) {
+  let count = 0;
+  while ((await miss(originOf(count))) === 'code-unknown') count++;
+  return count;
+}
+
+test("other sites share a small part of the guesses, and cannot use up the own app's", async () => {
+  const { miss, port } = await startRelay({ router: stillRouter(), origins: ['https://app.test'] });
+  expect(await countMisses(miss, (count) => `https://site-${count}.test`)).toBe(10);
+  for (const origin of ['null', 'http://127.0.0.1:1']) expect(await miss(origin)).toBe('limit');
+  expect(
+    await countMisses(miss, (count) => (count % 2 ? 'https://app.test' : `http://127.0.0.1:${port}`)),
+  ).toBe(20);
+});
+
+test('another origin gains no guesses once the address has had its share', async () => {
+  const { miss, port } = await startRelay({ router: stillRouter() });
+  expect(await countMisses(miss, () => `http://127.0.0.1:${port}`)).toBe(30);
+  expect(await miss('https://other.test')).toBe('limit');
+});
+
+test("another site's idle sockets push out only each other", async () => {
+  const { open, port } = await startRelay({ router: stillRouter() });
+  const own = await open('/v1/viewer', { origin: `http://127.0.0.1:${port}` });
+  const foreign = () => open('/v1/viewer', { origin: 'https://other.test' });
+  const firstClosed = once(await foreign(), 'close');
+  for (let count = 0; count < MAX_STRANGERS; count++) await foreign();
+  await firstClosed;
+  expect(own.readyState).toBe(WebSocket.OPEN);
+});
+
+test("another site's page cannot join as a machine", async () => {
+  const { open } = await startRelay({ machines: true });
+  await expect(open('/v1/machine', { origin: 'https://other.test' })).rejects.toThrow('403');
 });
 
 test('machines can join over the network only where that is switched on', async () => {

@@ -11,7 +11,7 @@ import type { Link } from '../protocol/link.ts';
 import { MAX_RELAYED_BYTES, SOCKET_PATHS } from '../protocol/relay.ts';
 import { WebSocketLink } from '../protocol/websocket-link.ts';
 import { serveFile } from './app-files.ts';
-import { isAllowedOrigin, isOwnHost, securityHeaders } from './guard.ts';
+import { isOwnHost, isOwnOrigin, SECURITY_HEADERS } from './guard.ts';
 import { Lobby } from './lobby.ts';
 import { type Router, STRANGER_MS } from './router.ts';
 import { CHANNEL_BYTES } from './trunk.ts';
@@ -43,7 +43,7 @@ export interface RelayOptions {
   base?: string;
   /** Names that the relay answers to, in lower case, beside IP addresses and `localhost`. */
   hosts?: readonly string[];
-  /** Origins whose pages may open a WebSocket, beside the relay's own. */
+  /** Origins whose pages count as the relay's own. Any other gets smaller limits. */
   origins?: readonly string[];
 }
 
@@ -98,7 +98,7 @@ export class RelayServer {
         'pocketty does not answer to this name. Use the address that `pocketty status` shows.',
       );
     }
-    for (const [name, value] of Object.entries(securityHeaders(host))) response.setHeader(name, value);
+    for (const [name, value] of Object.entries(SECURITY_HEADERS)) response.setHeader(name, value);
     if (request.method !== 'GET' && request.method !== 'HEAD') {
       return fail(405, 'Only GET and HEAD are allowed.', { allow: 'GET, HEAD' });
     }
@@ -112,14 +112,15 @@ export class RelayServer {
     const { host, path } = targetOf(request);
     const isViewer = path === base + SOCKET_PATHS.viewer;
     const isMachine = machines && path === base + SOCKET_PATHS.machine;
-    if (!isOwnHost(host, hosts) || !isAllowedOrigin(request.headers.origin, host, origins)) {
+    const foreign = !isOwnOrigin(request.headers.origin, host, origins);
+    if (!isOwnHost(host, hosts) || (foreign && !isViewer)) {
       turnAway(socket, '403 Forbidden');
     } else if (!isViewer && !isMachine) {
       turnAway(socket, '404 Not Found');
     } else {
       this.sockets.handleUpgrade(request, socket, head, (webSocket) => {
         this.leaveLobby.get(socket)?.();
-        if (isViewer) router.acceptViewer(linkOver(webSocket), request.socket.remoteAddress ?? '');
+        if (isViewer) router.acceptViewer(linkOver(webSocket), request.socket.remoteAddress ?? '', foreign);
         else router.acceptMachine(linkOver(webSocket), host);
       });
     }
