@@ -103,7 +103,8 @@ test('a device that the computer does not know is told what to do, and can forge
   await phone.page.reload();
   await phone.says('This device is not paired');
 
-  await phone.tap('Computer options');
+  await phone.page.evaluate(() => location.assign('#/machines'));
+  await phone.page.getByRole('list', { name: 'Computers' }).getByRole('button').first().tap();
   await phone.tap('Forget this computer');
   await phone.tap('Forget');
   await phone.says('Pair with your computer');

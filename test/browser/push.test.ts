@@ -158,9 +158,11 @@ test('a computer paired later shares the subscription and the badge, until it is
 
   await phone.page.goto(machine.url);
   const forgetFirst = async () => {
-    await phone.button('Computer options').first().tap();
+    await phone.page.evaluate(() => location.assign('#/machines'));
+    await phone.page.getByRole('list', { name: 'Computers' }).getByRole('button').first().tap();
     await phone.tap('Forget this computer');
     await phone.tap('Forget');
+    await phone.page.getByRole('dialog').waitFor({ state: 'detached' });
   };
   // One that cannot be told loses the subscription that it holds.
   await forgetFirst();

@@ -1,6 +1,7 @@
 /** Why a computer's sessions cannot be shown, and what to do about it. */
 
 import { CloudOff, RefreshCw, ShieldOff } from 'lucide-preact';
+import { doubtAbout } from '../machines/address.ts';
 import type { Machine } from '../state/machine.ts';
 import { go } from '../state/route.ts';
 import { Empty } from '../ui/controls.tsx';
@@ -37,8 +38,14 @@ export function MachineProblem({ machine }: { machine: Machine }) {
       </Empty>
     );
   }
+  const { url } = machine.credential;
+  const doubt = doubtAbout(url, location.href);
   return (
-    <Empty icon={CloudOff} title="Offline" text={`${message} This page keeps trying.`}>
+    <Empty
+      icon={CloudOff}
+      title="Offline"
+      text={[message, doubt, 'This page keeps trying.'].filter(Boolean).join(' ')}
+    >
       <button type="button" class="button" onClick={() => machine.client.redial()}>
         Try now
       </button>

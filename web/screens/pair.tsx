@@ -1,24 +1,52 @@
-/** The first screen: says how to pair, and takes a typed code. */
+/** The first screen: says how to pair, and takes a scanned link or a typed code. */
 
 import './pair.css';
-import { useSignal } from '@preact/signals';
+import { useSignal, useSignalEffect } from '@preact/signals';
+import { ScanLine } from 'lucide-preact';
 import { useEffect } from 'preact/hooks';
+import { addressOf } from '../machines/address.ts';
+import { Scanner } from '../machines/scanner.tsx';
 import { machines } from '../state/machines.ts';
-import { linkFailure, pairByCode } from '../state/pairing.ts';
+import { adopt, linkFailure, pairByCode, pendingMove } from '../state/pairing.ts';
 import { useAction } from '../ui/action.ts';
 import { BackButton, Empty, ErrorText } from '../ui/controls.tsx';
+import { ConfirmSheet, openSheet } from '../ui/sheet.tsx';
 
 function forgetLinkFailure(): void {
   linkFailure.value = undefined;
 }
 
+/** Only iOS has this property. There, an app on the Home Screen shares no storage with the browser. */
+const inIosBrowser = (): boolean => 'standalone' in navigator && navigator.standalone === false;
+
+function askAboutMove(): void {
+  if (!pendingMove.value) return;
+  const { known, credential } = pendingMove.value;
+  pendingMove.value = undefined;
+  openSheet(
+    <ConfirmSheet
+      title={`Has ${known.name} moved?`}
+      text={`The computer at ${addressOf(credential.url)} says that it is the one you have at ${addressOf(known.credential.url)}. Go on only if the code came from that computer.`}
+      verb="Use the new address"
+      perform={() => adopt(credential)}
+    />,
+  );
+}
+
 export function Pair() {
   const code = useSignal('');
+  const address = useSignal('');
   const action = useAction(() => {
     forgetLinkFailure();
-    return pairByCode(code.value);
+    return pairByCode(code.value, address.value);
   });
   useEffect(() => forgetLinkFailure, []);
+  useSignalEffect(askAboutMove);
+
+  function scanned(link: string): void {
+    code.value = link;
+    void action.run();
+  }
 
   return (
     <main class="screen">
@@ -34,14 +62,18 @@ export function Pair() {
                 Run <code>pocketty</code> on the computer.
               </span>
             </li>
-            <li>Scan its QR code with your camera, or type its code below.</li>
+            <li>Scan its QR code, or type its code.</li>
           </ol>
         </div>
         <form class="form" onSubmit={action.run}>
-          <label for="code">Pairing code</label>
+          <button type="button" class="button" onClick={() => openSheet(<Scanner onLink={scanned} />)}>
+            <ScanLine size={20} />
+            Scan the QR code
+          </button>
+          <label for="code">Pairing code or link</label>
           <input
             id="code"
-            class="field code-field"
+            class={code.value.includes('#') ? 'field' : 'field code-field'}
             placeholder="ABCDE-FGHJK"
             required
             autocomplete="off"
@@ -54,11 +86,35 @@ export function Pair() {
               code.value = event.currentTarget.value;
             }}
           />
+          <details>
+            <summary>The computer has another address</summary>
+            <input
+              class="field"
+              aria-label="Address"
+              placeholder={addressOf(new URL('.', location.href).href)}
+              inputMode="url"
+              autocomplete="off"
+              autocapitalize="none"
+              autoCorrect="off"
+              spellcheck={false}
+              enterkeyhint="go"
+              value={address}
+              onInput={(event) => {
+                address.value = event.currentTarget.value;
+              }}
+            />
+          </details>
           <ErrorText text={action.error ?? linkFailure.value?.message} />
           <button type="submit" class="button primary" aria-busy={action.busy}>
             {action.busy ? 'Pairing…' : 'Pair'}
           </button>
         </form>
+        {inIosBrowser() && (
+          <p class="muted pair-note">
+            To use pocketty from your Home Screen, add it there first: tap Share, then Add to Home Screen.
+            That app pairs on its own, with a new code.
+          </p>
+        )}
       </div>
     </main>
   );

@@ -2,8 +2,10 @@
 
 import { signal } from '@preact/signals';
 import { Failure, type FailureCode } from '../../protocol/failure.ts';
+import type { Credential } from '../../protocol/remote/credential.ts';
 import { pair } from '../../protocol/remote/pair.ts';
 import { parseCode, parsePairingUrl } from '../../protocol/secure/code.ts';
+import { barrierTo, doubtAbout, parseAddress } from '../machines/address.ts';
 import { browserPlatform } from '../platform.ts';
 import { deviceName } from './device-name.ts';
 import type { Machine } from './machine.ts';
@@ -18,6 +20,10 @@ const STALE: readonly FailureCode[] = ['code-used', 'code-expired', 'code-unknow
 export const linkPairing = signal(false);
 /** Why the last link did not pair, until the code form has shown it. */
 export const linkFailure = signal<Failure>();
+/** A pairing that would replace a listed computer with one at another address, until a person agrees. */
+export const pendingMove = signal<{ known: Machine; credential: Credential }>();
+
+const ownUrl = (): string => new URL('.', location.href).href;
 
 export async function pairByLink(link: string): Promise<void> {
   linkPairing.value = true;
@@ -36,17 +42,45 @@ export async function pairByLink(link: string): Promise<void> {
   }
 }
 
-/** Takes a code, or a whole link that was pasted in its place. */
-export async function pairByCode(text: string): Promise<void> {
-  const code = parseCode(text.slice(text.indexOf('#') + 1));
-  await pairWith({ url: new URL('.', location.href).href, code });
+/** Takes a whole link, or a code for the computer at `address`. With no address, that is the app's own relay. */
+export async function pairByCode(text: string, address = ''): Promise<void> {
+  if (text.includes('://')) return pairWith(parsePairingUrl(text));
+  const mark = text.indexOf('#');
+  const code = parseCode(text.slice(mark + 1));
+  const where = text.slice(0, Math.max(mark, 0)).trim() || address.trim();
+  try {
+    await pairWith({ url: where ? parseAddress(where) : ownUrl(), code });
+  } catch (thrown) {
+    const mayBeElsewhere = !where && machines.value?.length && Failure.from(thrown).code === 'code-unknown';
+    if (!mayBeElsewhere) throw thrown;
+    throw new Failure(
+      'code-unknown',
+      `No computer at ${location.host} is waiting for that code. Check it, or give the other computer’s address too.`,
+    );
+  }
 }
 
-async function pairWith(target: ReturnType<typeof parsePairingUrl>): Promise<void> {
+async function pairWith({ url: written, code }: ReturnType<typeof parsePairingUrl>): Promise<void> {
+  const url = parseAddress(written);
+  const barrier = barrierTo(url, location.href);
+  if (barrier) throw new Failure('forbidden', barrier);
   // A code works once, so it is not spent unless its result can be kept.
   await loadMachines();
   if (storeFailure.value) throw storeFailure.value;
-  const credential = await pair({ ...target, deviceName: deviceName(), platform: browserPlatform });
+  const credential = await pair({ url, code, deviceName: deviceName(), platform: browserPlatform }).catch(
+    (thrown: unknown) => {
+      const { code, message } = Failure.from(thrown);
+      const doubt = (code === 'offline' || code === 'timeout') && doubtAbout(url, location.href);
+      throw doubt ? new Failure(code, `${message} ${doubt}`) : thrown;
+    },
+  );
+  // Pairing proves the code and not the id, so a stranger's link could claim a listed computer's place.
+  const known = findMachine(credential.machine);
+  if (known && known.credential.url !== url && url !== ownUrl()) pendingMove.value = { known, credential };
+  else await adopt(credential);
+}
+
+export async function adopt(credential: Credential): Promise<void> {
   const former = findMachine(credential.machine)?.credential;
   await rememberMachine(credential);
   replace(HOME);

@@ -9,8 +9,8 @@ export function useAction(perform: () => Promise<void>) {
   const error = useSignal<string>();
 
   /** Serves as a click or submit handler. A second tap while it runs does nothing. */
-  async function run(event: Event): Promise<void> {
-    event.preventDefault();
+  async function run(event?: Event): Promise<void> {
+    event?.preventDefault();
     if (busy.value) return;
     busy.value = true;
     error.value = undefined;
