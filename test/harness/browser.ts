@@ -99,9 +99,9 @@ export class Phone {
     return this.button(name).tap();
   }
 
-  /** Opens a session from the list. */
+  /** Opens a session from the home screen. */
   async open(name) {
-    await this.page.getByRole('listitem').getByText(name, { exact: true }).tap();
+    await this.page.locator('.tile-name').getByText(name, { exact: true }).tap();
     await this.frame.locator('.xterm').waitFor();
   }
 

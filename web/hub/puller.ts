@@ -90,11 +90,13 @@ export class Puller {
   }
 
   private take(previews: Preview[]): void {
-    for (const { session } of previews) {
-      const tiles = this.watched.get(session);
+    const onShow = previews.filter(({ session }) => this.watched.has(session));
+    for (const { session } of onShow) {
       // To the back, as a reply may not have room for all.
-      if (tiles && this.watched.delete(session)) this.watched.set(session, tiles);
+      const tiles = this.watched.get(session) ?? 0;
+      this.watched.delete(session);
+      this.watched.set(session, tiles);
     }
-    this.source.received(previews);
+    this.source.received(onShow);
   }
 }

@@ -28,12 +28,25 @@ export function newsOf({ state, reason, lastWords }: SessionInfo): string {
   return plainLine(over ? lastWords || reason : reason, LONGEST_LINE);
 }
 
-/** What the program calls itself, or else what was run and where. */
-export function summaryOf({ title, command, cwd }: SessionInfo, home: string | undefined): string {
+/** What the program calls itself, or else what was run. */
+export function programOf({ title, command }: SessionInfo): string {
   const [program = '', ...args] = command;
   const ran = [program.split(/[\\/]/).pop(), ...args].join(' ');
-  return plainLine(title, LONGEST_LINE) || plainLine(`${folderOf(cwd, home)} · ${ran}`, LONGEST_LINE);
+  return plainLine(title, LONGEST_LINE) || plainLine(ran, LONGEST_LINE);
 }
+
+/** What the program calls itself, or else what was run and where. */
+export const summaryOf = (session: SessionInfo, home: string | undefined): string =>
+  plainLine(session.title, LONGEST_LINE) ||
+  plainLine(`${folderOf(session.cwd, home)} · ${programOf(session)}`, LONGEST_LINE);
+
+/** The last part of its folder, which is what tells projects apart. */
+export function placeOf({ cwd }: SessionInfo, home: string | undefined): string {
+  const folder = folderOf(cwd, home);
+  return plainLine(folder.split(/[\\/]/).pop() || folder, LONGEST_LINE);
+}
+
+export const branchOf = ({ branch }: SessionInfo): string => plainLine(branch ?? '', LONGEST_LINE);
 
 export const folderOf = (path: string, home: string | undefined): string =>
   home && (path === home || path.startsWith(`${home}/`)) ? `~${path.slice(home.length)}` : path;

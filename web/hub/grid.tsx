@@ -1,0 +1,80 @@
+/** The tiles that match the filter or, where there are none, the reason and what to do. */
+
+import { SearchX, SquareTerminal } from 'lucide-preact';
+import type { RefObject } from 'preact';
+import { useLayoutEffect, useRef } from 'preact/hooks';
+import { MachineProblem } from '../screens/machine-problem.tsx';
+import type { Machine } from '../state/machine.ts';
+import { Empty } from '../ui/controls.tsx';
+import { clearFilter, filter, matching } from './filter.tsx';
+import { followKeys } from './keys.ts';
+import { keyOf } from './order.ts';
+import { Tile } from './tile.tsx';
+import { useLineup } from './use-lineup.ts';
+
+/** So that Back returns to the same tiles. */
+let scrolledTo = 0;
+
+interface GridProps {
+  machines: Machine[];
+  field: RefObject<HTMLInputElement | null>;
+}
+
+export function Grid({ machines, field }: GridProps) {
+  const scroller = useRef<HTMLDivElement>(null);
+  const all = useLineup(scroller);
+  useLayoutEffect(() => {
+    const element = scroller.current;
+    if (!element) return;
+    element.scrollTop = scrolledTo;
+    return followKeys(element, () => field.current);
+  }, []);
+
+  const shown = matching(all, filter.value);
+  const several = machines.length > 1;
+  const away = machines.filter(({ status }) => status.value.phase !== 'online');
+  // While another answers, the strip is enough for one that is merely out of reach.
+  const troubled = away.length === machines.length ? away : away.filter(({ refusal }) => refusal.value);
+  return (
+    <div
+      ref={scroller}
+      class="scroller"
+      onScroll={({ currentTarget }) => {
+        scrolledTo = currentTarget.scrollTop;
+      }}
+    >
+      {shown.length > 0 && (
+        <ul class={several ? 'tiles several' : 'tiles'} aria-label="Sessions">
+          {shown.map((listed) => (
+            <Tile key={keyOf(listed)} {...listed} several={several} />
+          ))}
+        </ul>
+      )}
+      {all.length > 0 && shown.length === 0 && <NoMatch />}
+      {all.length === 0 && away.length < machines.length && <NoSessions />}
+      {/* Beneath the tiles, so that a drop moves none of them. */}
+      {troubled.map((machine) => (
+        <section key={machine.id} class="card hub-problem" aria-label={machine.name}>
+          {several && <h2 class="line muted">{machine.name}</h2>}
+          <MachineProblem machine={machine} />
+        </section>
+      ))}
+    </div>
+  );
+}
+
+const NoSessions = () => (
+  <Empty
+    icon={SquareTerminal}
+    title="No sessions yet"
+    text="Start one with New session, or run a program on the computer, as in `pocketty claude`."
+  />
+);
+
+const NoMatch = () => (
+  <Empty icon={SearchX} title="No session matches" text="Try a name, computer, folder, branch or state.">
+    <button type="button" class="button" onClick={clearFilter}>
+      Show all
+    </button>
+  </Empty>
+);

@@ -1,0 +1,51 @@
+/** One session in the grid: what and where it is, its latest lines, and whether it needs a person. */
+
+import './tile.css';
+import { BellOff, GitBranch } from 'lucide-preact';
+import { Age } from '../inbox/age.tsx';
+import { SessionMenuButton } from '../screens/session-menu.tsx';
+import { branchOf, nameOf, newsOf, placeOf, programOf, stateOf } from '../screens/session-text.ts';
+import { go } from '../state/route.ts';
+import type { Listed } from './order.ts';
+import { Preview } from './preview.tsx';
+
+/** `several` computers are paired, so it says which one it is on. */
+export function Tile({ machine, session, several }: Listed & { several: boolean }) {
+  const online = machine.status.value.phase === 'online';
+  const unsent = machine.held.value.has(session.id);
+  const [tone, state] = unsent
+    ? ['blocked', 'Unsent input']
+    : online
+      ? [session.state, stateOf(session) || 'Idle']
+      : ['offline', 'Offline'];
+  const branch = branchOf(session);
+  return (
+    <li class="tile" data-state={tone}>
+      <button
+        type="button"
+        class="tile-open"
+        onClick={() => go({ screen: 'session', machine: machine.id, session: session.id })}
+      >
+        <span class="tile-title">
+          <strong class="tile-name line">{nameOf(session)}</strong>
+          {session.muted && <BellOff size={14} class="muted" role="img" aria-label="Muted" />}
+        </span>
+        <span class="tile-place">
+          <span class="line">{placeOf(session, machine.client.greeting?.machine.home)}</span>
+          {branch && <GitBranch size={12} role="img" aria-label="on branch" />}
+          {branch && <span class="line">{branch}</span>}
+        </span>
+        <span class="tile-screen">
+          <Preview machine={machine} session={session} />
+        </span>
+        <span class="tile-status">
+          <span class="tile-state">{state}</span>
+          {online && <Age since={session.stateSince} />}
+        </span>
+        <span class="tile-news line">{newsOf(session) || programOf(session)}</span>
+        {several && <span class="tile-machine line">{machine.name}</span>}
+      </button>
+      <SessionMenuButton machine={machine} session={session} />
+    </li>
+  );
+}
