@@ -1,7 +1,7 @@
 /** One program, its display and its viewers. It lives on after the program exits, until dismissed. */
 
 import { toUtf8 } from '../../../protocol/bytes.ts';
-import { systemClock, Throttle, Timer } from '../../../protocol/clock.ts';
+import { systemClock, Throttle } from '../../../protocol/clock.ts';
 import { Emitter } from '../../../protocol/emitter.ts';
 import { Failure } from '../../../protocol/failure.ts';
 import type { Params, SessionInfo, Size } from '../../../protocol/messages.ts';
@@ -12,11 +12,10 @@ import { Place } from './place.ts';
 import type { Launch } from './program.ts';
 import { Pty } from './pty.ts';
 import { Seats } from './seats.ts';
+import { TitlePace } from './title-pace.ts';
 
 const DEFAULT_SIZE: Size = { cols: 80, rows: 24 };
-/** Agents animate their titles; every client hears of it this often at most. */
-const TITLE_INTERVAL_MS = 500;
-/** Likewise for a state, though the first change after a calm is told at once. */
+/** Clients hear of a state this often at most, though the first change after a calm is told at once. */
 const STATE_INTERVAL_MS = 100;
 const MAX_TITLE_LENGTH = 200;
 /** A greeting lists every session's command, and must fit in one frame. */
@@ -44,7 +43,7 @@ export class Session {
   private readonly command: string[];
   private readonly place: Place;
   private readonly pty: Pty;
-  private readonly titleTimer = new Timer(systemClock, () => this.changed.emit());
+  private readonly titlePace = new TitlePace(systemClock, () => this.changed.emit());
   private readonly stateThrottle = new Throttle(systemClock, STATE_INTERVAL_MS, () => this.changed.emit());
   private title = '';
   private exitedAt: number | undefined;
@@ -135,7 +134,7 @@ export class Session {
   }
 
   dispose(): void {
-    this.titleTimer.stop();
+    this.titlePace.stop();
     this.stateThrottle.stop();
     this.attention.dispose();
     this.place.dispose();
@@ -168,7 +167,7 @@ export class Session {
     this.display.write(text);
     if (this.display.screen.title === this.title) return;
     this.title = this.display.screen.title;
-    this.titleTimer.start(TITLE_INTERVAL_MS);
+    this.titlePace.changed();
   }
 
   private resize(size: Size): void {
