@@ -1,6 +1,7 @@
 /** Chooses the screen for the address, and holds what floats above every screen. */
 
 import { Inbox } from './inbox/inbox.tsx';
+import { Shortcuts } from './layouts/shortcuts.tsx';
 import { Machines } from './machines/machines.tsx';
 import { Home } from './screens/home.tsx';
 import { Pair, Pairing } from './screens/pair.tsx';
@@ -18,6 +19,7 @@ export function App() {
     <div class="app">
       <Screen />
       <SheetHost />
+      <Shortcuts />
       <Toast />
     </div>
   );
@@ -34,7 +36,7 @@ function Screen() {
   if (at.screen === 'settings') return <Settings />;
   if (at.screen === 'session') {
     const machine = findMachine(at.machine);
-    if (machine) return <Session key={at.session} machine={machine} id={at.session} />;
+    if (machine) return <Session machine={machine} id={at.session} />;
   }
   return <Home machines={machines.value} />;
 }

@@ -27,6 +27,8 @@ export interface ViewOptions {
   looking?: boolean;
   /** Start from the session's first byte if the daemon still has it, with no snapshot first. */
   fromStart?: boolean;
+  /** Carry on where this closed view stopped, with the sink as it left it. */
+  after?: View;
   /** Skip only what has left the daemon's ring. For a fast local reader. */
   lossless?: boolean;
   /** The session in whose terminal this viewer runs, so that a loop can be refused. */
@@ -57,6 +59,9 @@ export class View {
     private readonly host: ViewHost,
   ) {
     if (options.fromStart) this.position = { epoch: session, offset: 0, missing: 0 };
+    if (options.after) this.position = options.after.position;
+    // Or each view would keep all before it in memory.
+    options.after = undefined;
   }
 
   /** Types into the session, and returns the input's number. Typing takes over the size. */

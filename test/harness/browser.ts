@@ -65,7 +65,7 @@ export class Phone {
   constructor(page) {
     this.page = page;
     this.badge = page.getByTestId('path');
-    this.frame = page.locator('.pane-frame');
+    this.frame = page.locator('.pane-frame:not(.slot:not([data-focused]) *)');
   }
 
   /** Resolves once online. If the machine has one session, the app is then showing it. */

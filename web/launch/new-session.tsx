@@ -5,9 +5,9 @@ import { useSignal } from '@preact/signals';
 import { Bot, ChevronRight, Folder, Plus, SquareTerminal } from 'lucide-preact';
 import { Failure } from '../../protocol/failure.ts';
 import { plainLine } from '../../protocol/text.ts';
+import { open } from '../layouts/layout.ts';
 import { folderOf } from '../screens/session-text.ts';
 import type { Machine } from '../state/machine.ts';
-import { go } from '../state/route.ts';
 import { colorsOf, palette } from '../terminal/palette.ts';
 import { fitWhenOpened } from '../terminal/pane.tsx';
 import { ErrorText, MenuItem } from '../ui/controls.tsx';
@@ -80,7 +80,7 @@ function Launcher({ machine }: { machine: Machine }) {
         colors: colorsOf(palette.value),
       });
       fitWhenOpened(id);
-      go({ screen: 'session', machine: machine.id, session: id });
+      open({ machine: machine.id, session: id });
     } catch (thrown) {
       error.value = Failure.from(thrown).message;
       busy.value = false;

@@ -5,9 +5,9 @@ import { Bell, BellOff, Ellipsis, Pencil, Trash2 } from 'lucide-preact';
 import { Failure } from '../../protocol/failure.ts';
 import { MAX_NAME_LENGTH } from '../../protocol/limits.ts';
 import type { SessionInfo } from '../../protocol/messages.ts';
+import { focus, removePane } from '../layouts/layout.ts';
 import type { Machine } from '../state/machine.ts';
 import { notify } from '../state/notice.ts';
-import { back, route } from '../state/route.ts';
 import type { Surface } from '../terminal/surface.ts';
 import { useAction } from '../ui/action.ts';
 import { ErrorText, IconButton, MenuItem } from '../ui/controls.tsx';
@@ -33,8 +33,7 @@ export function SessionMenuButton(props: MenuProps) {
 export function closeSession({ machine, session }: SessionProps): void {
   async function perform(): Promise<void> {
     await machine.client.request('session.close', { session: session.id });
-    const at = route.value;
-    if (at.screen === 'session' && at.session === session.id) back();
+    if (focus.value?.session === session.id) removePane(focus.value);
   }
 
   if (session.state === 'exited') {

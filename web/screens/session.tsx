@@ -1,72 +1,83 @@
-/** One session, filling the screen: its terminal, with the key bar beneath. */
+/** The focused session's bars, around the terminals that the layout shows. */
 
 import './session.css';
-import { useSignal } from '@preact/signals';
-import { SquareX } from 'lucide-preact';
+import { ChevronDown } from 'lucide-preact';
+import { useEffect, useRef } from 'preact/hooks';
+import type { SessionInfo } from '../../protocol/messages.ts';
 import { AnswerChip, InboxButton } from '../inbox/buttons.tsx';
+import { layout, step } from '../layouts/layout.ts';
+import { sessionAt } from '../layouts/order.ts';
+import { LayoutButton } from '../layouts/picker.tsx';
+import { Stage } from '../layouts/stage.tsx';
+import { Strip } from '../layouts/strip.tsx';
+import { followSwipes } from '../layouts/swipe.ts';
+import { openSwitcher } from '../layouts/switcher.tsx';
+import { focusedTerminal } from '../layouts/terminals.ts';
 import type { Machine } from '../state/machine.ts';
-import { back } from '../state/route.ts';
 import { KeyBar } from '../terminal/key-bar.tsx';
-import { Pane } from '../terminal/pane.tsx';
-import type { Surface } from '../terminal/surface.ts';
-import { BackButton, Empty } from '../ui/controls.tsx';
-import { MachineProblem } from './machine-problem.tsx';
+import { BackButton } from '../ui/controls.tsx';
 import { PathBadge } from './path-badge.tsx';
 import { closeSession, SessionMenuButton, type SessionProps } from './session-menu.tsx';
 import { nameOf } from './session-text.ts';
 
 export function Session({ machine, id }: { machine: Machine; id: string }) {
-  const sessions = machine.sessions.value;
-  const session = sessions?.find((each) => each.id === id);
+  const place = { machine: machine.id, session: id };
+  const session = sessionAt(place);
   return (
     <main class="screen session">
-      <header class="top-bar">
-        <BackButton />
-        <div class="session-words">
-          <h1 class="line">{session ? nameOf(session) : machine.name}</h1>
-          {session && <span class="line muted">{machine.name}</span>}
-        </div>
-        {session && <AnswerChip session={session} />}
-        <InboxButton besides={id} />
-        <PathBadge machine={machine} />
-        {session && <SessionMenuButton machine={machine} session={session} />}
-      </header>
-      {session ? (
-        <Live machine={machine} session={session} />
-      ) : sessions ? (
-        <Gone />
-      ) : (
-        <MachineProblem machine={machine} />
-      )}
+      <TopBar machine={machine} id={id} session={session} />
+      <div class="session-body">
+        {layout.value === 'strip' && <Strip current={place} />}
+        <Stage />
+      </div>
+      {session && <BottomBar key={id} machine={machine} session={session} />}
     </main>
   );
 }
 
-function Live({ machine, session }: SessionProps) {
-  const surface = useSignal<Surface>();
+function TopBar({
+  machine,
+  id,
+  session,
+}: {
+  machine: Machine;
+  id: string;
+  session: SessionInfo | undefined;
+}) {
+  const bar = useRef<HTMLElement>(null);
+  const surface = focusedTerminal.value?.surface.value;
+  useEffect(() => (bar.current ? followSwipes(bar.current, step) : undefined), []);
   return (
-    <>
-      <Pane machine={machine} session={session} surface={surface} />
-      {session.state === 'exited' ? (
-        <footer class="exit-bar">
-          <span role="status">Exited with code {session.exitCode}</span>
-          <button type="button" class="button" onClick={() => closeSession({ machine, session })}>
-            Close session
-          </button>
-        </footer>
-      ) : (
-        <KeyBar keyboard={surface.value?.keyboard} />
-      )}
-    </>
+    <header class="top-bar" ref={bar}>
+      <BackButton />
+      <div class="session-title">
+        <div>
+          <h1 class="line">{session ? nameOf(session) : machine.name}</h1>
+          <ChevronDown size={16} class="muted" />
+        </div>
+        <div>
+          {session && <span class="line muted">{machine.name}</span>}
+          <PathBadge machine={machine} />
+        </div>
+        <button type="button" aria-label="Switch session" title="Switch session" onClick={openSwitcher} />
+      </div>
+      {session && <AnswerChip session={session} />}
+      <InboxButton besides={id} />
+      <LayoutButton />
+      {session && <SessionMenuButton machine={machine} session={session} surface={surface} />}
+    </header>
   );
 }
 
-function Gone() {
+function BottomBar({ machine, session }: SessionProps) {
+  const surface = focusedTerminal.value?.surface;
+  if (session.state !== 'exited') return <KeyBar keyboard={surface?.value?.keyboard} />;
   return (
-    <Empty icon={SquareX} title="This session is closed" text="It is no longer on the computer.">
-      <button type="button" class="button primary" onClick={back}>
-        See all sessions
+    <footer class="exit-bar">
+      <span role="status">Exited with code {session.exitCode}</span>
+      <button type="button" class="button" onClick={() => closeSession({ machine, session })}>
+        Close session
       </button>
-    </Empty>
+    </footer>
   );
 }

@@ -3,24 +3,51 @@
 import type { WebglAddon } from '@xterm/addon-webgl';
 import type { Terminal } from '@xterm/xterm';
 import type { Dispose } from '../../protocol/emitter.ts';
+import { onShowingChange, showingOf } from '../state/presence.ts';
 import { listen } from '../ui/listen.ts';
 
 /** Undefined if it could not be fetched. The two renderers' cells differ, so a terminal waits for it. */
 const webgl = await import('@xterm/addon-webgl').catch(() => undefined);
 
+/** One for each pane. A page gets about 16 before live ones go blank, and each holds a screen's worth of memory. */
+const MOST_CONTEXTS = 4;
+
+/** The terminals that have a context, the least recently shown first. */
+const holders = new Set<{ session: string; stop(): void }>();
+
+function makeRoom(): boolean {
+  for (const { session, stop } of holders) {
+    if (holders.size >= MOST_CONTEXTS && showingOf(session) === 'hidden') stop();
+  }
+  return holders.size < MOST_CONTEXTS;
+}
+
 /** `changed` is called when another renderer takes over later. */
-export function accelerate(terminal: Terminal, frame: HTMLElement, changed: () => void): Dispose {
+export function accelerate(
+  terminal: Terminal,
+  frame: HTMLElement,
+  session: string,
+  changed: () => void,
+): Dispose {
   let addon: WebglAddon | undefined;
 
-  // Disposing of the addon frees its context, of which a page gets about 16.
+  // Disposing of the addon frees its context at once.
   const stop = (): void => {
     addon?.dispose();
     addon = undefined;
+    holders.delete(holder);
   };
+  const holder = { session, stop };
   const start = (): void => {
+    if (!webgl || showingOf(session) === 'hidden') return;
+    holders.delete(holder);
+    if (!addon && !makeRoom()) return;
     try {
-      addon = webgl && new webgl.WebglAddon();
-      if (addon) terminal.loadAddon(addon);
+      if (!addon) {
+        addon = new webgl.WebglAddon();
+        terminal.loadAddon(addon);
+      }
+      holders.add(holder);
     } catch {
       stop();
     }
@@ -44,6 +71,7 @@ export function accelerate(terminal: Terminal, frame: HTMLElement, changed: () =
       start();
       changed();
     }),
+    onShowingChange(session, start),
     stop,
   ];
   return () => {

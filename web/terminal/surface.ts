@@ -3,13 +3,13 @@
 import '@xterm/xterm/css/xterm.css';
 import { signal } from '@preact/signals';
 import { Terminal } from '@xterm/xterm';
-import type { View } from '../../protocol/client/view.ts';
 import { systemClock, Timer } from '../../protocol/clock.ts';
 import { type Dispose, Emitter } from '../../protocol/emitter.ts';
 import type { Size } from '../../protocol/messages.ts';
 import { Mirror, terminalOptions } from '../../protocol/screen/mirror.ts';
 import type { Machine } from '../state/machine.ts';
-import { isLooking, onLookingChange } from '../state/presence.ts';
+import { isLooking, onLookingChange, onShowingChange } from '../state/presence.ts';
+import { Attachment } from './attachment.ts';
 import { adoptFont } from './font.ts';
 import { sameSize } from './geometry.ts';
 import { Keyboard } from './keyboard.ts';
@@ -36,7 +36,7 @@ export class Surface {
   private readonly sizer: Sizer;
   private readonly panner: Panner;
   private readonly prediction: Prediction;
-  private readonly view: View;
+  private readonly view: Attachment;
   private readonly settling = new Timer(systemClock, () => this.measure());
   private readonly stops: Dispose[] = [];
   private wish: Size;
@@ -59,7 +59,7 @@ export class Surface {
     terminal.open(frame);
     // WebGL leaves no text in the page, so this is where tests and the browser's console can read it.
     Object.assign(frame, { terminal });
-    this.stops.push(accelerate(terminal, frame, () => this.settling.restart(SETTLE_MS)));
+    this.stops.push(accelerate(terminal, frame, session, () => this.settling.restart(SETTLE_MS)));
     this.stops.push(adoptFont(terminal, () => this.settling.restart(SETTLE_MS)));
 
     this.sizer = new Sizer(terminal, frame);
@@ -68,7 +68,7 @@ export class Surface {
     this.wish = this.sizer.measure();
     const mirror = new Mirror(terminal);
     this.prediction = new Prediction(terminal, mirror, machine);
-    this.view = machine.client.attach(session, {
+    this.view = new Attachment(machine.client, session, {
       sink: mirror,
       size: this.wish,
       colors: colorsOf(palette.value),
@@ -85,6 +85,11 @@ export class Surface {
     this.stops.push(
       () => observer.disconnect(),
       onLookingChange((looking) => this.view.look(looking)),
+      onShowingChange(session, (showing) => {
+        this.wish = this.sizer.measure();
+        this.view.show(showing, this.wish);
+        this.drawn();
+      }),
       palette.subscribe((theme) => {
         if (theme === terminal.options.theme) return;
         terminal.options.theme = theme;
@@ -111,6 +116,7 @@ export class Surface {
   private send(data: string | Uint8Array): void {
     const report = typeof data !== 'string' || REPORT.test(data);
     if (report && this.machine.client.status.phase !== 'online') return;
+    if (!report) this.view.engage();
     this.prediction.typed(data, this.view.input(data));
     if (!report) this.panner.follow();
   }

@@ -1,0 +1,141 @@
+/** Keyboard shortcuts. All follow one leading chord, so every other key stays with the program and the browser. */
+
+import './sheets.css';
+import { signal } from '@preact/signals';
+import { useEffect } from 'preact/hooks';
+import type { Dispose } from '../../protocol/emitter.ts';
+import { openNewSession } from '../launch/new-session.tsx';
+import { machines } from '../state/machines.ts';
+import { go, HOME, route } from '../state/route.ts';
+import { listen } from '../ui/listen.ts';
+import { openSheet, Sheet } from '../ui/sheet.tsx';
+import { chooseLayout, focus, isSplit, LAYOUTS, layout, open, panes, removePane, step } from './layout.ts';
+import { order } from './order.ts';
+import { openPaneAdder, openSwitcher } from './switcher.tsx';
+
+/** A classic terminal has no code for it, so hardly a program uses it. */
+const LEADER = 'Ctrl+,';
+const isLeader = ({ ctrlKey, altKey, metaKey, shiftKey, key }: KeyboardEvent, typed: string): boolean =>
+  ctrlKey && !altKey && !metaKey && !shiftKey && (key === ',' || typed === ',');
+
+interface Shortcut {
+  /** Any one of these characters. */
+  keys: string;
+  label: string;
+  run(key: string): void;
+}
+
+const SHORTCUTS: Shortcut[] = [
+  { keys: 'n', label: 'Next session', run: () => step(1) },
+  { keys: 'p', label: 'Previous session', run: () => step(-1) },
+  { keys: '123456789', label: 'Pane or session by number', run: openNumber },
+  { keys: 's', label: 'Switch session', run: openSwitcher },
+  { keys: 'l', label: 'Next layout', run: nextLayout },
+  { keys: 'a', label: 'Add a pane', run: () => focus.value && openPaneAdder() },
+  {
+    keys: 'x',
+    label: 'Remove the pane',
+    run: () => focus.value && panes.value[1] && removePane(focus.value),
+  },
+  { keys: 'f', label: 'Search', run: search },
+  { keys: 'c', label: 'New session', run: () => openNewSession(machines.value ?? []) },
+  { keys: 'h', label: 'All sessions', run: () => route.value.screen !== 'home' && go(HOME) },
+  { keys: 'i', label: 'Inbox', run: () => route.value.screen !== 'inbox' && go({ screen: 'inbox' }) },
+  { keys: '?', label: 'These shortcuts', run: openShortcuts },
+];
+
+function openNumber(key: string): void {
+  const place = (isSplit.value && focus.value ? panes : order).value[Number(key) - 1];
+  if (place) open(place);
+}
+
+function nextLayout(): void {
+  if (focus.value) chooseLayout(LAYOUTS[LAYOUTS.indexOf(layout.value) + 1] ?? 'full');
+}
+
+function search(): void {
+  openSwitcher();
+}
+
+/** The key's letter, or its place on the keyboard where it has no Latin one. Digits need Shift in French. */
+function characterOf({ key, code }: KeyboardEvent): string {
+  if (code.startsWith('Digit')) return code.slice(-1);
+  if (/^[ -~]$/.test(key)) return key.toLowerCase();
+  return code === 'Comma' ? ',' : code.replace(/^Key(.)$/, '$1').toLowerCase();
+}
+
+const leading = signal(false);
+
+function followKeys(): Dispose {
+  /** Some programs are told of releases too. */
+  const taken = new Set<string>();
+  const take = (event: Event): void => {
+    event.preventDefault();
+    event.stopImmediatePropagation();
+  };
+  const cancel = (): void => {
+    leading.value = false;
+  };
+
+  function pressed(event: KeyboardEvent): void {
+    if (!event.isTrusted || event.isComposing || /^(Shift|Control|Alt|AltGraph|Meta)$/.test(event.key))
+      return;
+    if (event.repeat && taken.has(event.code)) {
+      take(event);
+      return;
+    }
+    taken.delete(event.code);
+    if (document.querySelector('dialog[open]')) return;
+    const typed = characterOf(event);
+    const [led, leader] = [leading.value, isLeader(event, typed)];
+    leading.value = leader && !led;
+    // Pressed twice, the chord goes to the program.
+    if (leader === led) return;
+    take(event);
+    taken.add(event.code);
+    if (led) SHORTCUTS.find(({ keys }) => [...keys].includes(typed))?.run(typed);
+  }
+
+  const stops = [
+    listen(window, 'keydown', pressed, { capture: true }),
+    listen<KeyboardEvent>(window, 'keyup', (event) => taken.delete(event.code) && take(event), {
+      capture: true,
+    }),
+    listen(window, 'pointerdown', cancel, { capture: true }),
+    listen(window, 'blur', cancel),
+  ];
+  return () => {
+    for (const stop of stops) stop();
+  };
+}
+
+/** Listens for shortcuts, and shows when the next key will be taken as one. */
+export function Shortcuts() {
+  useEffect(followKeys, []);
+  if (!leading.value) return null;
+  return (
+    <div class="toast" role="status">
+      <p>Press a shortcut’s key, ? for the list, or Esc</p>
+    </div>
+  );
+}
+
+export function openShortcuts(): void {
+  openSheet(
+    <Sheet title="Keyboard shortcuts">
+      <p class="muted">
+        Press <kbd>{LEADER}</kbd> and then one of these. Press it twice to send it to the program.
+      </p>
+      <dl class="shortcuts">
+        {SHORTCUTS.map(({ keys, label }) => (
+          <div key={keys}>
+            <dt>{label}</dt>
+            <dd>
+              <kbd>{keys.length > 1 ? `${keys[0]}–${keys.at(-1)}` : keys}</kbd>
+            </dd>
+          </div>
+        ))}
+      </dl>
+    </Sheet>,
+  );
+}

@@ -1,0 +1,125 @@
+/** Lays out the terminals on show, and keeps the recent ones out of sight behind them. */
+
+import './stage.css';
+import { ArrowUpToLine, SquareX, X } from 'lucide-preact';
+import { useEffect, useLayoutEffect } from 'preact/hooks';
+import { MachineProblem } from '../screens/machine-problem.tsx';
+import { nameOf, stateOf } from '../screens/session-text.ts';
+import { findMachine } from '../state/machines.ts';
+import { setShowing } from '../state/presence.ts';
+import { hasTouch, keyboardHeight } from '../state/viewport.ts';
+import { Pane } from '../terminal/pane.tsx';
+import { Empty, IconButton } from '../ui/controls.tsx';
+import { focus, layout, makeMain, open, panes, rememberFocus, removePane, step } from './layout.ts';
+import { sessionAt } from './order.ts';
+import { indexOf, keyOf, type Place } from './split.ts';
+import { openSwitcher } from './switcher.tsx';
+import { focusedTerminal, forgetTerminals, type LiveTerminal, terminals } from './terminals.ts';
+
+const swiped = (direction: 'left' | 'right'): void => step(direction === 'left' ? 1 : -1);
+
+export function Stage() {
+  const count = panes.value.length;
+  const surface = focusedTerminal.value?.surface.value;
+  const loaded = terminals.value.filter((each) => each.surface.value).length;
+  const arranged = `${layout.value} ${count}`;
+
+  useLayoutEffect(rememberFocus, [focus.value]);
+  useEffect(() => forgetTerminals, []);
+  useLayoutEffect(() => {
+    // A soft keyboard follows the focus if it is up, and otherwise waits for a tap.
+    if (hasTouch && keyboardHeight.peek() === 0) return;
+    // After a sheet that is closing has given the focus back to where it was.
+    queueMicrotask(() => surface?.keyboard.focus());
+  }, [surface, loaded, arranged]);
+
+  return (
+    <div class="stage" data-layout={count > 1 ? layout.value : 'full'} data-panes={count}>
+      {terminals.value.map((terminal) => (
+        <Slot key={keyOf(terminal.place)} {...terminal} />
+      ))}
+    </div>
+  );
+}
+
+function Slot({ place, surface }: LiveTerminal) {
+  const machine = findMachine(place.machine);
+  const session = sessionAt(place);
+  const at = indexOf(panes.value, place);
+  const showing = at < 0 ? 'hidden' : panes.value.length > 1 ? 'pane' : 'whole';
+  const focused = focusedTerminal.value?.place === place;
+  const take = focused ? undefined : () => open(place);
+  useLayoutEffect(() => setShowing(place.session, showing), [showing]);
+  useEffect(() => () => setShowing(place.session, undefined), []);
+
+  if (!machine) return null;
+  return (
+    <div
+      class="slot"
+      style={{ order: at }}
+      data-showing={showing}
+      data-focused={focused || undefined}
+      data-first={at === 0 || undefined}
+      inert={showing === 'hidden'}
+    >
+      {showing === 'pane' && <SlotBar place={place} at={at} focused={focused} />}
+      <div class="slot-body" onPointerDownCapture={take} onKeyDownCapture={take}>
+        {session ? (
+          <Pane
+            machine={machine}
+            session={session}
+            surface={surface}
+            onSwipe={showing === 'whole' ? swiped : undefined}
+          />
+        ) : machine.sessions.value ? (
+          <Gone place={place} />
+        ) : (
+          <MachineProblem machine={machine} />
+        )}
+      </div>
+    </div>
+  );
+}
+
+function SlotBar({ place, at, focused }: { place: Place; at: number; focused: boolean }) {
+  const session = sessionAt(place);
+  const name = session ? nameOf(session) : 'Session';
+  return (
+    <div class="slot-bar">
+      <button
+        type="button"
+        class="slot-name"
+        aria-label={`${focused ? 'Replace' : 'Focus'} pane ${at + 1}, ${name}`}
+        aria-current={focused}
+        onClick={() => (focused ? openSwitcher() : open(place))}
+      >
+        <span class="slot-number">{at + 1}</span>
+        <strong class="line">{name}</strong>
+        <span class="line muted">{findMachine(place.machine)?.name}</span>
+        {session && (
+          <span class="place-state" data-state={session.state}>
+            {stateOf(session)}
+          </span>
+        )}
+      </button>
+      {layout.value === 'main' && at > 0 && (
+        <IconButton
+          icon={ArrowUpToLine}
+          label={`Make ${name} the main pane`}
+          onClick={() => makeMain(place)}
+        />
+      )}
+      <IconButton icon={X} label={`Remove pane ${at + 1}`} onClick={() => removePane(place)} />
+    </div>
+  );
+}
+
+function Gone({ place }: { place: Place }) {
+  return (
+    <Empty icon={SquareX} title="This session is closed" text="It is no longer on the computer.">
+      <button type="button" class="button primary" onClick={() => removePane(place)}>
+        {panes.value.length > 1 ? 'Remove pane' : 'See all sessions'}
+      </button>
+    </Empty>
+  );
+}

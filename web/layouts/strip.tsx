@@ -1,0 +1,45 @@
+/** A row of live previews beside the focused session. A tap on one opens it. */
+
+import './strip.css';
+import { useLayoutEffect, useRef } from 'preact/hooks';
+import { Preview } from '../hub/preview.tsx';
+import { nameOf, stateOf } from '../screens/session-text.ts';
+import { findMachine } from '../state/machines.ts';
+import { open } from './layout.ts';
+import { order, sessionAt } from './order.ts';
+import { keyOf, type Place } from './split.ts';
+
+export function Strip({ current }: { current: Place }) {
+  const strip = useRef<HTMLElement>(null);
+  useLayoutEffect(() => {
+    strip.current
+      ?.querySelector('[aria-current=true]')
+      ?.scrollIntoView({ block: 'nearest', inline: 'nearest' });
+  }, [keyOf(current), order.value.length]);
+  return (
+    <nav class="strip" aria-label="Sessions" ref={strip}>
+      {order.value.map((place) => (
+        <Thumbnail key={keyOf(place)} place={place} current={keyOf(place) === keyOf(current)} />
+      ))}
+    </nav>
+  );
+}
+
+function Thumbnail({ place, current }: { place: Place; current: boolean }) {
+  const machine = findMachine(place.machine);
+  const session = sessionAt(place);
+  if (!machine || !session) return null;
+  return (
+    <button type="button" class="thumbnail" aria-current={current} onClick={() => open(place)}>
+      <span class="thumbnail-screen" aria-hidden="true">
+        <Preview machine={machine} session={session} />
+      </span>
+      <span class="thumbnail-words">
+        <strong class="line">{nameOf(session)}</strong>
+        <span class="place-state" data-state={session.state}>
+          {stateOf(session)}
+        </span>
+      </span>
+    </button>
+  );
+}
