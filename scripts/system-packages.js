@@ -15,6 +15,16 @@ const PACKAGES = {
   zsh: {},
 };
 
+/** By package, its program. Ubuntu and macOS lack some, and a test that misses its browser is skipped. */
+const OTHER_BROWSERS = {
+  'firefox-esr': 'firefox-esr',
+  'webkit2gtk-driver': 'WebKitWebDriver',
+  xvfb: 'xvfb-run',
+  xauth: 'xauth',
+  iproute2: 'ip',
+  nftables: 'nft',
+};
+
 /** What the benchmark's slow link needs besides. */
 export const SLOW_LINK_PACKAGES = {
   iproute2: { find: () => findOnPath('tc') },
@@ -40,6 +50,12 @@ export function ensureSystemPackages(more = {}) {
     ? '\nAny Chrome will do for chromium: set CHROME_PATH to it.'
     : '';
   giveUp(`The tests need ${missing.join(', ')}. ${instructions(missing)}${browser}`);
+}
+
+/** Their tests make network namespaces, which only root can. */
+export function tryForOtherBrowsers() {
+  const wanted = Object.keys(OTHER_BROWSERS).filter((name) => !findOnPath(OTHER_BROWSERS[name]));
+  if (wanted.length > 0 && findOnPath('apt-get') && process.getuid() === 0) installWithApt(wanted);
 }
 
 /** Only as root, or where sudo asks for no password. */

@@ -2,6 +2,7 @@
 
 import { Inbox } from './inbox/inbox.tsx';
 import { Shortcuts } from './layouts/shortcuts.tsx';
+import { AppNotice } from './install/app-notice.tsx';
 import { Machines } from './machines/machines.tsx';
 import { Home } from './screens/home.tsx';
 import { Pair, Pairing } from './screens/pair.tsx';
@@ -18,6 +19,7 @@ export function App() {
   return (
     <div class="app">
       <Screen />
+      <AppNotice />
       <SheetHost />
       <Shortcuts />
       <Toast />

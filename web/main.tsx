@@ -5,6 +5,8 @@ import './ui/base.css';
 import { render } from 'preact';
 import { App } from './app.tsx';
 import { showWaitingCount } from './inbox/waiting.ts';
+import { followOffers } from './install/offer.ts';
+import { followUpdates } from './install/update.ts';
 import { followPush } from './push/push.ts';
 import { followNotifications } from './push/shown.ts';
 import { followMachines } from './state/machines.ts';
@@ -19,6 +21,10 @@ showWaitingCount();
 followAddress(pairByLink);
 followPush();
 followNotifications();
+followOffers();
 render(<App />, document.body);
 // Fetched while the link comes up, so that the first terminal opens at once. A pane reports a failure.
-loadSurface().catch(() => {});
+// The offline copy comes after that, so as not to compete with it.
+void loadSurface()
+  .catch(() => {})
+  .then(followUpdates);

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { brotliCompressSync, gzipSync } from 'node:zlib';
 import { defineConfig, type Plugin } from 'vite';
 import { VitePWA } from 'vite-plugin-pwa';
+import { shell } from './build/shell.ts';
 import { symbols } from './build/symbols.ts';
 
 const COMPRESSIBLE = /\.(html|js|css|svg)$/;
@@ -32,7 +33,7 @@ const serviceWorker = VitePWA({
   injectManifest: {
     injectionPoint: undefined,
     rollupFormat: 'iife',
-    buildPlugins: { vite: [precompress] },
+    buildPlugins: { vite: [shell, precompress] },
   },
   integration: { configureCustomSWViteBuild: (config) => void Object.assign(config, { logLevel: 'warn' }) },
 });

@@ -25,7 +25,7 @@ test('boxes, blocks and the symbols of agents need no font of the phone', async 
 test('a font that is slow to come does not hold up the terminal, which measures again when it does', async () => {
   const machine = await startMachine();
   await machine.run();
-  const phone = await openPhone({ serviceWorkers: 'block' });
+  const phone = await openPhone();
   const held = [];
   await phone.page.route('**/*.woff2', (route) => held.push(route));
   await phone.page.goto((await machine.code()).url, { waitUntil: 'commit' });

@@ -39,7 +39,9 @@ function sharedBrowser() {
 
 /** A browser with nothing stored, on a blank page. `options` are Playwright's, for a context. */
 export async function openPhone({ browser = sharedBrowser(), ...options } = {}) {
-  const context = await (await browser).newContext({ ...PHONE, deviceScaleFactor: PIXEL_RATIO, ...options });
+  // A worker would hide requests from `page.route`. Pass `serviceWorkers: 'allow'` to have one.
+  const usual = { ...PHONE, deviceScaleFactor: PIXEL_RATIO, serviceWorkers: 'block' };
+  const context = await (await browser).newContext({ ...usual, ...options });
   const faults = [];
   context.on('weberror', (fault) => faults.push(fault.error().stack));
   await context.addInitScript(() => {

@@ -4,14 +4,16 @@ import type { Dispose } from '../../protocol/emitter.ts';
 import { listen } from '../ui/listen.ts';
 import { News } from './news.ts';
 
+export const WORKER_FILE = 'sw.js';
+
 /** Absent on plain HTTP. */
-const workers: ServiceWorkerContainer | undefined = navigator.serviceWorker;
+export const workers: ServiceWorkerContainer | undefined = navigator.serviceWorker;
 
 /** Installs it if need be, and resolves once it runs. */
 export async function startWorker(): Promise<ServiceWorkerRegistration> {
   const found = await findWorker();
   if (found?.active) return found;
-  await navigator.serviceWorker.register('sw.js');
+  await navigator.serviceWorker.register(WORKER_FILE);
   return navigator.serviceWorker.ready;
 }
 

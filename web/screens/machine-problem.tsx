@@ -2,6 +2,7 @@
 
 import { CloudOff, RefreshCw, ShieldOff } from 'lucide-preact';
 import { doubtAbout } from '../machines/address.ts';
+import { reloadApp } from '../install/update.ts';
 import type { Machine } from '../state/machine.ts';
 import { go } from '../state/route.ts';
 import { Empty } from '../ui/controls.tsx';
@@ -32,7 +33,7 @@ export function MachineProblem({ machine }: { machine: Machine }) {
   if (status.phase === 'closed') {
     return (
       <Empty icon={RefreshCw} title="This page cannot connect" text={message}>
-        <button type="button" class="button primary" onClick={() => location.reload()}>
+        <button type="button" class="button primary" onClick={reloadApp}>
           Reload
         </button>
       </Empty>

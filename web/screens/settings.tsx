@@ -2,6 +2,7 @@
 
 import './settings.css';
 import type { ComponentChildren } from 'preact';
+import { AppSettings } from '../install/app-settings.tsx';
 import { MachinesLink } from '../machines/machines.tsx';
 import { BackButton } from '../ui/controls.tsx';
 import { NotificationSettings } from './notification-settings.tsx';
@@ -19,6 +20,9 @@ export function Settings() {
         </Section>
         <Section title="Notifications">
           <NotificationSettings />
+        </Section>
+        <Section title="App">
+          <AppSettings />
         </Section>
       </div>
     </main>

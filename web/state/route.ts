@@ -3,6 +3,7 @@
 import { signal } from '@preact/signals';
 import type { Dispose } from '../../protocol/emitter.ts';
 import { listen } from '../ui/listen.ts';
+import { followHistory, popEntry, pushEntry, replaceEntry } from './history.ts';
 
 export type Route =
   | { screen: 'home' | 'pair' | 'inbox' | 'settings' }
@@ -11,9 +12,6 @@ export type Route =
 
 export const HOME: Route = { screen: 'home' };
 export const route = signal<Route>(HOME);
-
-/** Marks a history entry that has another of ours beneath it. */
-const STACKED = 'stacked';
 
 /** Routes start with a slash. Any other fragment is a link's secret, which goes to `onLink`. */
 export function followAddress(onLink: (link: string) => void): Dispose {
@@ -26,24 +24,26 @@ export function followAddress(onLink: (link: string) => void): Dispose {
       onLink(href);
     }
   };
+  const stops = [followHistory(format(HOME)), listen(window, 'hashchange', read)];
   read();
-  return listen(window, 'hashchange', read);
+  return () => {
+    for (const stop of stops) stop();
+  };
 }
 
 export function go(to: Route): void {
-  history.pushState(STACKED, '', format(to));
+  pushEntry(format(to));
   route.value = to;
 }
 
 export function replace(to: Route): void {
-  history.replaceState(history.state, '', format(to));
+  replaceEntry(format(to));
   route.value = to;
 }
 
 /** Like the browser's Back, but it never leaves the app. */
 export function back(): void {
-  if (history.state === STACKED) history.back();
-  else replace(HOME);
+  popEntry(() => replace(HOME));
 }
 
 function format(to: Route): string {

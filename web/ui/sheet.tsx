@@ -5,6 +5,7 @@ import { signal, useSignalEffect } from '@preact/signals';
 import { X } from 'lucide-preact';
 import type { ComponentChildren, VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
+import { enterSheet, leaveSheet } from '../state/history.ts';
 import { route } from '../state/route.ts';
 import { useAction } from './action.ts';
 import { ErrorText, IconButton, Prose } from './controls.tsx';
@@ -14,10 +15,13 @@ const current = signal<VNode>();
 /** `sheet` renders a `Sheet`. It takes the place of any that is open. */
 export function openSheet(sheet: VNode): void {
   current.value = sheet;
+  enterSheet(closeSheet);
 }
 
 export function closeSheet(): void {
+  if (!current.peek()) return;
   current.value = undefined;
+  leaveSheet();
 }
 
 export function SheetHost() {

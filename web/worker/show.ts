@@ -65,6 +65,8 @@ async function show({ title, body, tag, navigate, data }: Content, declarative: 
   const options = {
     body: hidden ? summaryOf(data.kind) : body,
     tag: ownTag,
+    icon: 'icon-192.png',
+    badge: 'badge.png',
     renotify: true,
     actions: decidable ? VERDICTS : [],
     data: { ...data, armedAt: older.length > 0 ? Date.now() + REPLACED_GUARD_MS : undefined },

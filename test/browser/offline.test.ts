@@ -1,0 +1,161 @@
+import { createHash } from 'node:crypto';
+import { once } from 'node:events';
+import { cpSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { connect } from 'node:net';
+import { join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { serveFile } from '../../relay/app-files.ts';
+import { openPhone } from '../harness/browser.ts';
+import { built, startMachine, temporaryFolder } from '../harness/machine.ts';
+
+const BASE = '/some/path/';
+const hashOf = (text) => createHash('sha256').update(text).digest('base64');
+const loginPage = (_, response) =>
+  response.writeHead(200, { 'content-type': 'text/html', 'cache-control': 'max-age=600' }).end('<p>Log in');
+
+/** A tunnel that serves a copy of the app under a sub-path. Set `intercept` to answer in its place. */
+async function startTunnel(machine) {
+  const folder = temporaryFolder();
+  cpSync(built('web'), folder, { recursive: true, filter: (name) => !/\.(br|gz)$/.test(name) });
+  const tunnel = { folder, intercept: undefined, spare: () => false };
+  const sockets = [];
+  const server = createServer(async (request, response) => {
+    const path = request.url.slice(BASE.length).split('?')[0] || 'index.html';
+    if (tunnel.intercept && !tunnel.spare(path)) return tunnel.intercept(request, response);
+    if (!(await serveFile(folder, path, request, response).catch(() => true))) response.writeHead(404).end();
+  });
+  server.on('upgrade', ({ url, headers }, near) => {
+    if (tunnel.intercept) return near.destroy();
+    const far = connect(new URL(machine.url).port, '127.0.0.1');
+    const lines = Object.entries(headers).map(([name, value]) => `${name}: ${value}\r\n`);
+    far.write(`GET /${url.slice(BASE.length)} HTTP/1.1\r\n${lines.join('')}\r\n`);
+    near.pipe(far).pipe(near);
+    sockets.push(...[near, far].map((socket) => socket.on('error', () => {})));
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => {
+    for (const socket of sockets) socket.destroy();
+    server.close().closeAllConnections();
+  });
+  return Object.assign(tunnel, { url: `http://127.0.0.1:${server.address().port}${BASE}` });
+}
+
+/** Makes the copy a later build, in which the terminal's lazy part has another name. Returns the old one. */
+function upgrade({ folder }) {
+  const read = (name) => readFileSync(join(folder, name), 'utf8');
+  const scripts = () =>
+    readdirSync(join(folder, 'assets'))
+      .filter((name) => name.endsWith('.js'))
+      .map((name) => `assets/${name}`);
+  const gone = scripts().find((name) => name.includes('surface-'));
+  const rename = (text) => text.replaceAll(gone.slice('assets/'.length), 'surface-next.js');
+  renameSync(join(folder, gone), join(folder, rename(gone)));
+  let worker = rename(read('sw.js'));
+  for (const name of [...scripts(), 'index.html']) {
+    const changed = rename(read(name)).replace('<html', '<html data-build="next"');
+    worker = worker.replace(hashOf(read(name)), hashOf(changed));
+    writeFileSync(join(folder, name), changed);
+  }
+  writeFileSync(join(folder, 'sw.js'), worker);
+  return gone;
+}
+
+async function setUp(prepare = () => {}) {
+  const machine = await startMachine();
+  const tunnel = await startTunnel(machine);
+  prepare(tunnel);
+  const phone = await openPhone({ serviceWorkers: 'allow' });
+  await phone.page.goto((await machine.code()).url.replace(machine.url, tunnel.url));
+  await phone.reaches(/Direct|Relayed/);
+  await expect.poll(() => phone.page.evaluate(() => Boolean(navigator.serviceWorker.controller))).toBe(true);
+  return { machine, tunnel, phone, page: phone.page };
+}
+
+const buildOf = (page) => page.locator('html').getAttribute('data-build');
+const returnTo = (page) => page.evaluate(() => document.dispatchEvent(new Event('visibilitychange')));
+
+test('under a sub-path the app can be installed, and opens while the computer is gone or hangs', async () => {
+  const { tunnel, phone, page } = await setUp();
+  const devtools = await page.context().newCDPSession(page);
+  const { errors, manifest } = await devtools.send('Page.getAppManifest');
+  expect(errors).toEqual([]);
+  expect(manifest).toMatchObject({ startUrl: tunnel.url, scope: tunnel.url });
+  const { installabilityErrors } = await devtools.send('Page.getInstallabilityErrors');
+  expect(installabilityErrors.filter(({ errorId }) => errorId !== 'in-incognito')).toEqual([]);
+
+  for (const failure of [({ socket }) => socket.destroy(), () => {}]) {
+    tunnel.intercept = failure;
+    await page.reload();
+    await phone.says('Offline');
+  }
+  tunnel.intercept = undefined;
+  await returnTo(page);
+  await phone.reaches(/Direct|Relayed/);
+
+  await page.evaluate(() => {
+    const prompt = async () => dispatchEvent(new Event('appinstalled'));
+    dispatchEvent(Object.assign(new Event('beforeinstallprompt'), { prompt }));
+  });
+  await phone.tap('Settings');
+  await phone.tap('Install');
+  await phone.says('has its own icon on this device');
+});
+
+test('an update waits for a tap, and leaves another open page as it is, with its lazy parts', async () => {
+  const { machine, tunnel, phone, page } = await setUp();
+  const other = await phone.newTab(tunnel.url);
+  const gone = upgrade(tunnel);
+  await returnTo(page);
+  await phone.button('Update').waitFor();
+  await phone.audit();
+  expect(await buildOf(page)).toBeNull();
+
+  await phone.tap('Update');
+  await page.locator('html[data-build=next]').waitFor();
+  await other.button('Update').waitFor();
+  expect(await buildOf(other.page)).toBeNull();
+  const fetchGone = (tab) =>
+    tab.evaluate(async (name) => (await fetch(name, { cache: 'no-store' })).ok, gone);
+  expect(await fetchGone(other.page)).toBe(true);
+
+  await machine.run(undefined, { name: 'after' });
+  await phone.open('after');
+  await phone.shows('$');
+  await Promise.all([other.page.close(), page.goto('about:blank')]);
+  await page.goto(tunnel.url);
+  await expect.poll(() => fetchGone(page)).toBe(false);
+});
+
+test("a tunnel's login page is never kept as the app, and can still be reached", async () => {
+  const { tunnel, phone, page } = await setUp();
+  upgrade(tunnel);
+  // The worst moment: the login runs out just after the new worker's script was fetched.
+  Object.assign(tunnel, { intercept: loginPage, spare: (path) => path === 'sw.js' });
+  const outcome = await page.evaluate(async () => {
+    const { installing } = await (await navigator.serviceWorker.ready).update();
+    await new Promise((resolve) => installing.addEventListener('statechange', resolve));
+    return installing.state;
+  });
+  expect(outcome).toBe('redundant');
+
+  tunnel.spare = () => false;
+  await page.reload();
+  await phone.says('Offline');
+  expect(await buildOf(page)).toBeNull();
+  await phone.tap('Open');
+  await phone.says('Log in');
+
+  tunnel.intercept = undefined;
+  await page.goto(tunnel.url);
+  await phone.tap('Update');
+  await page.locator('html[data-build=next]').waitFor();
+  await phone.reaches(/Direct|Relayed/);
+});
+
+test('a proxy that alters the app gets no offline copy, but the worker for notifications runs', async () => {
+  const { tunnel, page } = await setUp(({ folder }) => rmSync(join(folder, 'badge.png')));
+  tunnel.intercept = loginPage;
+  await page.reload();
+  await page.getByText('Log in').waitFor();
+});
