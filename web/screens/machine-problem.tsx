@@ -1,8 +1,8 @@
 /** Why a computer's sessions cannot be shown, and what to do about it. */
 
 import { CloudOff, RefreshCw, ShieldOff } from 'lucide-preact';
-import { doubtAbout } from '../machines/address.ts';
 import { reloadApp } from '../install/update.ts';
+import { doubtAbout } from '../machines/address.ts';
 import type { Machine } from '../state/machine.ts';
 import { go } from '../state/route.ts';
 import { Empty } from '../ui/controls.tsx';

@@ -50,7 +50,6 @@ export class Surface {
       ...terminalOptions,
       fontFamily: getComputedStyle(frame).fontFamily,
       fontSize: FONT_PX,
-      lineHeight: 1.15,
       minimumContrastRatio: LEAST_CONTRAST,
       showCursorImmediately: true,
       theme: palette.value,
