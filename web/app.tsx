@@ -1,8 +1,8 @@
 /** Chooses the screen for the address, and holds what floats above every screen. */
 
 import { Inbox } from './inbox/inbox.tsx';
-import { Shortcuts } from './layouts/shortcuts.tsx';
 import { AppNotice } from './install/app-notice.tsx';
+import { Shortcuts } from './layouts/shortcuts.tsx';
 import { Machines } from './machines/machines.tsx';
 import { Home } from './screens/home.tsx';
 import { Pair, Pairing } from './screens/pair.tsx';
