@@ -22,11 +22,11 @@ async function pairAll(phone, machines) {
 
 test('the grid shows two computers live, the blocked first, and one that stops holds up nothing', async () => {
   const [laptop, server] = await Promise.all([startMachine(), startMachine()]);
+  const phone = await openPhone();
+  await pairAll(phone, { laptop, server });
   await execute('git', ['init', '-qb', 'checkout', 'shop'], { cwd: laptop.userHome });
   const shell = await laptop.run(undefined, { name: 'shell', cwd: `${laptop.userHome}/shop` });
   const deploy = await server.run(undefined, { name: 'deploy' });
-  const phone = await openPhone();
-  await pairAll(phone, { laptop, server });
   await expect.poll(names(phone)).toEqual(['shell', 'deploy']);
   await expect.poll(() => tile(phone, 'shell').textContent()).toMatch(/shop.*checkout.*Idle.*now.*laptop/);
 

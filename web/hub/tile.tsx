@@ -1,7 +1,7 @@
 /** One session in the grid: what and where it is, its latest lines, and whether it needs a person. */
 
 import './tile.css';
-import { BellOff, GitBranch } from 'lucide-preact';
+import { BellOff, GitBranch, Laptop } from 'lucide-preact';
 import { Age } from '../inbox/age.tsx';
 import { SessionMenuButton } from '../screens/session-menu.tsx';
 import { branchOf, nameOf, newsOf, placeOf, programOf, stateOf } from '../screens/session-text.ts';
@@ -43,7 +43,12 @@ export function Tile({ machine, session, several }: Listed & { several: boolean 
           {online && <Age since={session.stateSince} />}
         </span>
         <span class="tile-news line">{newsOf(session) || programOf(session)}</span>
-        {several && <span class="tile-machine line">{machine.name}</span>}
+        {several && (
+          <span class="tile-machine">
+            <Laptop size={12} />
+            <span class="line">{machine.name}</span>
+          </span>
+        )}
       </button>
       <SessionMenuButton machine={machine} session={session} />
     </li>
