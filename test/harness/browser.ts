@@ -4,6 +4,7 @@ import axe from 'axe-core';
 import { chromium } from 'playwright-core';
 import { afterAll, expect, onTestFinished } from 'vitest';
 import { findBrowser } from '../../scripts/find-browser.js';
+import { fingersOn } from './fingers.ts';
 import { until } from './until.ts';
 
 const PIXEL_RATIO = 2;
@@ -136,15 +137,9 @@ export class Phone {
     await this.page.keyboard.type(text, options);
   }
 
-  /** Drags one finger from the middle of the terminal. */
+  /** Flicks one finger from the middle of the terminal. */
   async swipe(dx, dy) {
-    const { x, y, width, height } = await this.frame.boundingBox();
-    const devtools = await this.page.context().newCDPSession(this.page);
-    const touch = (type, ...touchPoints) => devtools.send('Input.dispatchTouchEvent', { type, touchPoints });
-    const at = (part) => ({ x: x + width / 2 + dx * part, y: y + height / 2 + dy * part });
-    await touch('touchStart', at(0));
-    for (const part of [0.25, 0.5, 0.75, 1]) await touch('touchMove', at(part));
-    await touch('touchEnd');
+    await (await fingersOn(this)).flick(dx, dy);
   }
 
   /** Stands in for a soft keyboard, which headless Chromium lacks, by shrinking the visual viewport. */

@@ -9,6 +9,7 @@ import { focus, removePane } from '../layouts/layout.ts';
 import type { Machine } from '../state/machine.ts';
 import { notify } from '../state/notice.ts';
 import type { Surface } from '../terminal/surface.ts';
+import { TerminalMenu } from '../terminal/terminal-menu.tsx';
 import { useAction } from '../ui/action.ts';
 import { ErrorText, IconButton, MenuItem } from '../ui/controls.tsx';
 import { ConfirmSheet, closeSheet, openSheet, Sheet } from '../ui/sheet.tsx';
@@ -58,6 +59,7 @@ function SessionMenu(props: MenuProps) {
   const { muted } = props.session;
   return (
     <Sheet title={nameOf(props.session)}>
+      {props.surface && <TerminalMenu surface={props.surface} />}
       <div class="menu">
         <MenuItem icon={Pencil} label="Rename" onClick={() => openSheet(<Rename {...props} />)} />
         <MenuItem

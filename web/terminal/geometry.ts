@@ -8,7 +8,13 @@ export interface Box {
   height: number;
 }
 
-const clamp = (value: number, least: number, most: number): number => Math.max(least, Math.min(most, value));
+export interface Point {
+  x: number;
+  y: number;
+}
+
+export const clamp = (value: number, least: number, most: number): number =>
+  Math.max(least, Math.min(most, value));
 
 export const sizeThatFits = (box: Box, cell: Box): Size => ({
   cols: clamp(Math.floor(box.width / cell.width), MIN_COLS, MAX_COLS),

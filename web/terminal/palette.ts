@@ -64,3 +64,14 @@ dark.addEventListener('change', () => {
 
 /** What programs are told, so that they choose a theme to match. */
 export const colorsOf = ({ foreground, background }: Palette): Colors => ({ foreground, background });
+
+/** Behind what a search finds. The addon wants colours for an overview ruler too, though there is none. */
+export function matchColors() {
+  const [all, active] = dark.matches ? ['#4a3f1a', '#8a6a12'] : ['#fbefb8', '#f5c73d'];
+  return {
+    matchBackground: all,
+    matchOverviewRuler: all,
+    activeMatchBackground: active,
+    activeMatchColorOverviewRuler: active,
+  };
+}

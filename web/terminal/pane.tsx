@@ -1,8 +1,9 @@
 /** A live terminal for one session, in whatever box it is given. */
 
 import './pane.css';
+import './text/text.css';
 import { type Signal, useSignal } from '@preact/signals';
-import { CloudOff, Scaling } from 'lucide-preact';
+import { ArrowDownToLine, Bell, CloudOff, Scaling } from 'lucide-preact';
 import { useEffect, useRef } from 'preact/hooks';
 import type { SessionInfo } from '../../protocol/messages.ts';
 import type { Machine } from '../state/machine.ts';
@@ -13,6 +14,9 @@ import { HeldInput } from './held-input.tsx';
 import { keepFocus } from './key-bar.tsx';
 import { palette } from './palette.ts';
 import type { Surface } from './surface.ts';
+import { SearchBar } from './text/search-bar.tsx';
+import { SelectionTools } from './text/selection-tools.tsx';
+import type { Direction } from './touch/gestures.ts';
 
 /** xterm.js is most of the app's weight, so it comes after the first screen. */
 export const loadSurface = () => Promise.all([import('./surface.ts'), loadFont()]).then(([loaded]) => loaded);
@@ -30,7 +34,7 @@ interface PaneProps {
   /** Set to the terminal while there is one, for a key bar to type into. */
   surface: Signal<Surface | undefined>;
   /** A finger flicked this way, with nothing left to pan. */
-  onSwipe?: ((direction: 'left' | 'right') => void) | undefined;
+  onSwipe?: ((direction: Direction) => void) | undefined;
 }
 
 export function Pane({ machine, session, surface, onSwipe }: PaneProps) {
@@ -62,7 +66,6 @@ export function Pane({ machine, session, surface, onSwipe }: PaneProps) {
   useEffect(() => onSwipe && surface.value?.swiped.on(onSwipe), [surface.value, onSwipe]);
 
   if (unloadable.value) return <Unloadable />;
-  const offerFit = !exited && session.sizing === 'viewer' && surface.value?.misfit.value;
   return (
     <section class="pane" aria-label="Terminal" style={{ background: palette.value.background }}>
       <div class="pane-frame" ref={frame} />
@@ -75,18 +78,41 @@ export function Pane({ machine, session, surface, onSwipe }: PaneProps) {
         )}
         <HeldInput machine={machine} session={session.id} />
       </div>
-      {offerFit && (
-        <button
-          type="button"
-          class="button pane-fit"
-          onMouseDown={keepFocus}
-          onClick={() => surface.value?.fit()}
-        >
-          <Scaling size={18} />
-          Fit to this screen
-        </button>
-      )}
+      {surface.value && <Floating surface={surface.value} mayFit={!exited && session.sizing === 'viewer'} />}
     </section>
+  );
+}
+
+/** What comes and goes over a terminal. */
+function Floating({ surface, mayFit }: { surface: Surface; mayFit: boolean }) {
+  const bells = surface.bells.value;
+  return (
+    <>
+      {/* A new key starts the animation again. */}
+      {bells > 0 && <Bell key={bells} class="pane-bell" size={16} />}
+      <div class="pane-buttons">
+        {mayFit && surface.misfit.value && (
+          <button type="button" class="button pane-fit" onMouseDown={keepFocus} onClick={() => surface.fit()}>
+            <Scaling size={18} />
+            Fit to this screen
+          </button>
+        )}
+        {surface.panner.inHistory.value && (
+          <button
+            type="button"
+            class="button pane-end"
+            aria-label="Jump to the end"
+            title="Jump to the end"
+            onMouseDown={keepFocus}
+            onClick={() => surface.jumpToEnd()}
+          >
+            <ArrowDownToLine size={18} />
+          </button>
+        )}
+      </div>
+      <SelectionTools surface={surface} />
+      {surface.search.isOpen.value && <SearchBar surface={surface} />}
+    </>
   );
 }
 

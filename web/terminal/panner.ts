@@ -1,108 +1,127 @@
-/** Moves a terminal that is larger than its frame: after the cursor, or under a finger. */
+/** Chooses what part of a terminal is on show: it pans one that is larger than its frame, and scrolls its history. */
 
+import { signal } from '@preact/signals';
 import type { Terminal } from '@xterm/xterm';
-import type { Dispose } from '../../protocol/emitter.ts';
-import { listen } from '../ui/listen.ts';
-import { panAcross, panDown } from './geometry.ts';
-import { boxOf, cellOf } from './sizer.ts';
-
-/** A finger that moves less than this is tapping. */
-const TAP_SLOP_PX = 8;
-
-interface Drag {
-  x: number;
-  y: number;
-  left: number;
-  top: number;
-  /** A `scroll` is left to xterm.js, which moves the history or tells the program. */
-  kind: 'tap' | 'pan' | 'scroll';
-}
+import { clamp, type Point, panAcross, panDown } from './geometry.ts';
+import { type Cell, cellOf, cornerOf } from './grid.ts';
+import { boxOf } from './sizer.ts';
+import type { Axis } from './touch/gestures.ts';
+import type { Mouse } from './touch/mouse.ts';
 
 export class Panner {
-  private following = true;
-  private drag: Drag | undefined;
-  private readonly stops: Dispose[];
+  /** Older lines are on show, and stay there whatever is printed. */
+  readonly inHistory = signal(false);
+
+  /** Along which axes it keeps the cursor in view. */
+  private following = { x: true, y: true };
+  /** Pixels scrolled that do not yet make a line. */
+  private remainder = 0;
 
   constructor(
     private readonly terminal: Terminal,
     private readonly frame: HTMLElement,
+    private readonly mouse: Mouse,
     private readonly predictedColumn: () => number | undefined,
-  ) {
-    // xterm.js cancels every touch, so the browser neither scrolls the frame nor turns a tap into a click.
-    this.stops = [
-      listen<TouchEvent>(frame, 'touchstart', (event) => this.touched(event), { passive: true }),
-      listen<TouchEvent>(frame, 'touchmove', (event) => this.moved(event), { passive: false }),
-      listen<TouchEvent>(frame, 'touchend', (event) => this.lifted(event)),
-      listen(frame, 'click', () => terminal.focus()),
-      listen(frame, 'wheel', () => this.release(), { passive: true }),
-    ];
+  ) {}
+
+  /** Scrolling moves through text that is here, and sends nothing to the program. */
+  get scrollsText(): boolean {
+    return !this.mouse.turnsProgram;
   }
 
   /** Brings the cursor back into view, and keeps it there until the next pan. */
   follow(): void {
-    this.following = true;
+    this.following = { x: true, y: true };
     this.update();
   }
 
+  release(): void {
+    this.following = { x: false, y: false };
+  }
+
+  jumpToEnd(): void {
+    this.showLine(this.terminal.buffer.active.baseY);
+    this.follow();
+  }
+
   update(): void {
-    if (!this.following) return;
-    const { terminal, frame } = this;
-    const { cursorX, cursorY } = terminal.buffer.active;
+    const { terminal, frame, following } = this;
+    const { cursorX, cursorY, viewportY, baseY } = terminal.buffer.active;
+    this.inHistory.value = viewportY < baseY;
+    if (viewportY < baseY) return;
     const [box, cell] = [boxOf(frame), cellOf(terminal)];
     const { showCursor } = terminal.modes;
-    frame.scrollTop = panDown(box, cell, this.lastUsedRow(), showCursor ? cursorY : undefined);
+    if (following.y)
+      frame.scrollTop = panDown(box, cell, this.lastUsedRow(), showCursor ? cursorY : undefined);
     const column = this.predictedColumn() ?? (showCursor ? cursorX : undefined);
-    if (column !== undefined) frame.scrollLeft = panAcross(box, cell, column);
+    if (following.x && column !== undefined) frame.scrollLeft = panAcross(box, cell, column);
   }
 
-  dispose(): void {
-    for (const stop of this.stops) stop();
+  /** Pans while there is room, and then scrolls the program or the history. Returns false at an end. */
+  scroll(axis: Axis, pixels: number, at: Point): boolean {
+    if (this.pan(axis, pixels)) return true;
+    if (axis === 'x') return false;
+    const { height } = cellOf(this.terminal);
+    const lines = Math.trunc((this.remainder + pixels) / height);
+    this.remainder += pixels - lines * height;
+    if (this.mouse.turnsProgram) {
+      this.mouse.turnWheel(lines, at);
+      return true;
+    }
+    const { viewportY, baseY } = this.terminal.buffer.active;
+    if (lines !== 0) this.showLine(viewportY + lines);
+    if (pixels > 0 && viewportY + lines >= baseY) this.following.y = true;
+    return pixels < 0 ? viewportY > 0 : viewportY < baseY;
   }
 
-  private release(): void {
-    this.following = false;
+  /** Brings a cell to the middle of the frame, as far as there is room. */
+  reveal(cell: Cell): void {
+    const { terminal, frame } = this;
+    this.release();
+    const { viewportY } = terminal.buffer.active;
+    if (cell.y < viewportY || cell.y >= viewportY + terminal.rows)
+      this.showLine(cell.y - (terminal.rows >> 1));
+    const [{ x, y }, box] = [cornerOf(terminal, cell), frame.getBoundingClientRect()];
+    frame.scrollBy(x - box.left - box.width / 2, y - box.top - box.height / 2);
+  }
+
+  /** Keeps what is under a point there, while `zoom` changes the size of the cells. */
+  anchor({ x, y }: Point, zoom: () => void): void {
+    const { terminal, frame } = this;
+    this.release();
+    const box = frame.getBoundingClientRect();
+    const [left, top, before] = [x - box.left, y - box.top, cellOf(terminal)];
+    const [column, row] = [(frame.scrollLeft + left) / before.width, (frame.scrollTop + top) / before.height];
+    zoom();
+    const after = cellOf(terminal);
+    frame.scrollTo(column * after.width - left, row * after.height - top);
+  }
+
+  private pan(axis: Axis, pixels: number): boolean {
+    const { frame } = this;
+    const [offset, most] =
+      axis === 'x'
+        ? [frame.scrollLeft, frame.scrollWidth - frame.clientWidth]
+        : [frame.scrollTop, frame.scrollHeight - frame.clientHeight];
+    if ((pixels < 0 ? offset : most - offset) < 1) return false;
+    this.following[axis] = false;
+    frame.scrollBy(axis === 'x' ? { left: pixels } : { top: pixels });
+    return true;
+  }
+
+  private showLine(line: number): void {
+    const { terminal } = this;
+    const top = clamp(line, 0, terminal.buffer.active.baseY);
+    terminal.scrollToLine(top);
+    // xterm.js scrolls from an offset in pixels, which the first move after a change of font finds stale.
+    if (terminal.buffer.active.viewportY !== top) terminal.scrollToLine(top);
   }
 
   private lastUsedRow(): number {
     const buffer = this.terminal.buffer.active;
+    const textOf = (row: number) => buffer.getLine(buffer.baseY + row)?.translateToString();
     let row = this.terminal.rows - 1;
-    while (
-      row > 0 &&
-      !buffer
-        .getLine(buffer.baseY + row)
-        ?.translateToString()
-        .trim()
-    )
-      row--;
+    while (row > 0 && !textOf(row)?.trim()) row--;
     return row;
-  }
-
-  private touched({ touches }: TouchEvent): void {
-    const [touch, second] = touches;
-    const { scrollLeft: left, scrollTop: top } = this.frame;
-    this.drag = touch && !second ? { x: touch.clientX, y: touch.clientY, left, top, kind: 'tap' } : undefined;
-  }
-
-  private moved(event: TouchEvent): void {
-    const { drag, frame } = this;
-    const [touch] = event.touches;
-    if (!drag || !touch) return;
-    const [dx, dy] = [drag.x - touch.clientX, drag.y - touch.clientY];
-    if (drag.kind === 'tap' && Math.hypot(dx, dy) > TAP_SLOP_PX) {
-      const room = dy < 0 ? frame.scrollTop : frame.scrollHeight - frame.clientHeight - frame.scrollTop;
-      drag.kind = Math.abs(dx) > Math.abs(dy) || room >= 1 ? 'pan' : 'scroll';
-    }
-    if (drag.kind === 'scroll') return;
-    event.stopPropagation();
-    if (drag.kind === 'tap') return;
-    this.release();
-    frame.scrollTo(drag.left + dx, drag.top + dy);
-  }
-
-  private lifted(event: TouchEvent): void {
-    if (this.drag?.kind !== 'tap') return;
-    // A click would follow a tap beside the terminal, and take the focus away again.
-    event.preventDefault();
-    this.terminal.focus();
   }
 }

@@ -1,51 +1,73 @@
-/** Works out what size would fit a frame, and shrinks the text while the session is wider than that. */
+/** Works out what size would fit a frame, and sets the size of the text: as chosen, or shrunk for a wider session. */
 
+import { signal } from '@preact/signals';
 import type { Terminal } from '@xterm/xterm';
 import type { Size } from '../../protocol/messages.ts';
-import { hasTouch, keyboardHeight } from '../state/viewport.ts';
-import { type Box, sizeThatFits } from './geometry.ts';
+import { keyboardHeight } from '../state/viewport.ts';
+import { type Box, clamp, sizeThatFits } from './geometry.ts';
+import { cellOf } from './grid.ts';
+import { LARGEST_FONT_PX, SMALLEST_FONT_PX, textSize } from './text-size.ts';
 
-export const FONT_PX = hasTouch ? 13 : 14;
-/** Eighty columns just fit across a phone at this size. What is wider still is panned. */
-const SMALLEST_FONT_PX = 7.5;
-const FONT_STEP_PX = 0.25;
+const SHRINK_STEP_PX = 0.25;
+/** Each new size redraws every glyph, so a pinch goes in steps. */
+const ZOOM_STEP_PX = 0.5;
 
 export const boxOf = (frame: HTMLElement): Box => ({ width: frame.clientWidth, height: frame.clientHeight });
 
-export function cellOf(terminal: Terminal): Box {
-  const cell = terminal.dimensions?.css.cell;
-  // A terminal that is not on show has no measure yet.
-  return cell?.width ? { ...cell } : { width: FONT_PX * 0.6, height: FONT_PX * 1.2 };
-}
-
 export class Sizer {
-  private measured: { width: number; size: Size } | undefined;
+  /** The size of the text on show. */
+  readonly px = signal(textSize.current.peek());
+
+  private measured: { width: number; px: number; size: Size } | undefined;
+  /** A size that was chosen by hand here. It holds even if the session then needs panning. */
+  private zoomed: number | undefined;
 
   constructor(
     private readonly terminal: Terminal,
     private readonly frame: HTMLElement,
   ) {}
 
-  /** The size that fills the frame at the usual font size, as if no soft keyboard were open. */
+  /** The size that fills the frame at the remembered text size, as if no soft keyboard were open. */
   measure(): Size {
-    const { width, height } = boxOf(this.frame);
-    if (keyboardHeight.value > 0 && this.measured?.width === width) return this.measured.size;
-    this.terminal.options.fontSize = FONT_PX;
+    const { frame, measured } = this;
+    const { width, height } = boxOf(frame);
+    const px = textSize.current.peek();
+    if (keyboardHeight.value > 0 && measured?.width === width && measured.px === px) return measured.size;
+    const { scrollLeft, scrollTop } = frame;
+    this.terminal.options.fontSize = px;
     const size = sizeThatFits({ width, height: height + keyboardHeight.value }, cellOf(this.terminal));
-    this.measured = { width, size };
+    this.measured = { width, px, size };
     this.scale();
+    frame.scrollTo(scrollLeft, scrollTop);
     return size;
   }
 
-  scale(): void {
+  zoom(px: number): void {
+    this.zoomed = clamp(Math.round(px / ZOOM_STEP_PX) * ZOOM_STEP_PX, SMALLEST_FONT_PX, LARGEST_FONT_PX);
+    this.scale();
+  }
+
+  /** Keeps the zoom for every terminal, unless it only magnifies a session that was too wide anyway. */
+  remember(): void {
+    if (this.zoomed && this.measured && this.terminal.cols <= this.measured.size.cols)
+      textSize.set(this.zoomed);
+  }
+
+  unzoom(): void {
+    this.zoomed = undefined;
+    this.scale();
+  }
+
+  private scale(): void {
     const { terminal } = this;
     const excess = (): number => (terminal.cols * cellOf(terminal).width) / this.frame.clientWidth;
-    let px = FONT_PX;
+    let px = this.zoomed ?? textSize.current.peek();
     terminal.options.fontSize = px;
     // Cells snap to device pixels, so the first estimate may be a step too large.
-    while (excess() > 1 && px > SMALLEST_FONT_PX) {
-      px = Math.max(SMALLEST_FONT_PX, Math.min(px - FONT_STEP_PX, px / excess()));
+    while (!this.zoomed && excess() > 1 && px > SMALLEST_FONT_PX) {
+      px = Math.max(SMALLEST_FONT_PX, Math.min(px - SHRINK_STEP_PX, px / excess()));
       terminal.options.fontSize = px;
     }
+    this.px.value = px;
   }
 }

@@ -1,7 +1,7 @@
 /** An xterm.js terminal in a frame, showing one session and typing into it. */
 
 import '@xterm/xterm/css/xterm.css';
-import { signal } from '@preact/signals';
+import { type ReadonlySignal, signal } from '@preact/signals';
 import { Terminal } from '@xterm/xterm';
 import { systemClock, Timer } from '../../protocol/clock.ts';
 import { type Dispose, Emitter } from '../../protocol/emitter.ts';
@@ -11,13 +11,25 @@ import type { Machine } from '../state/machine.ts';
 import { isLooking, onLookingChange, onShowingChange } from '../state/presence.ts';
 import { Attachment } from './attachment.ts';
 import { adoptFont } from './font.ts';
-import { sameSize } from './geometry.ts';
+import { listen } from '../ui/listen.ts';
+import { type Point, sameSize } from './geometry.ts';
+import { cellAt, isOnScreen } from './grid.ts';
 import { Keyboard } from './keyboard.ts';
 import { colorsOf, palette } from './palette.ts';
 import { Panner } from './panner.ts';
 import { Prediction } from './prediction/prediction.ts';
 import { accelerate } from './renderer.ts';
-import { FONT_PX, Sizer } from './sizer.ts';
+import { Sizer } from './sizer.ts';
+import { copy } from './text/clipboard.ts';
+import { screenText } from './text/line.ts';
+import { Links } from './text/links.tsx';
+import { pasteClipboard, pasteText } from './text/paste.tsx';
+import { Search } from './text/search.ts';
+import { Selection } from './text/selection.ts';
+import { textSize } from './text-size.ts';
+import { followFingers } from './touch/fingers.ts';
+import { type Direction, Gestures } from './touch/gestures.ts';
+import { Mouse } from './touch/mouse.ts';
 
 /** Agents reprint their whole screen on each resize, so a rotation or a drag must come to rest first. */
 const SETTLE_MS = 200;
@@ -30,11 +42,20 @@ export class Surface {
   readonly keyboard: Keyboard;
   /** The session has another size than would fit here. */
   readonly misfit = signal(false);
-  readonly swiped = new Emitter<'left' | 'right'>();
+  readonly swiped = new Emitter<Direction>();
+  /** How often the program has rung the bell. */
+  readonly bells = signal(0);
+  /** The size of the text on show. */
+  readonly textPx: ReadonlySignal<number>;
+  readonly panner: Panner;
+  readonly selection: Selection;
+  readonly search: Search;
 
   private readonly terminal: Terminal;
   private readonly sizer: Sizer;
-  private readonly panner: Panner;
+  private readonly mouse: Mouse;
+  private readonly links: Links;
+  private readonly gestures = this.recognize();
   private readonly prediction: Prediction;
   private readonly view: Attachment;
   private readonly settling = new Timer(systemClock, () => this.measure());
@@ -49,7 +70,7 @@ export class Surface {
     const terminal = new Terminal({
       ...terminalOptions,
       fontFamily: getComputedStyle(frame).fontFamily,
-      fontSize: FONT_PX,
+      fontSize: textSize.current.peek(),
       minimumContrastRatio: LEAST_CONTRAST,
       showCursorImmediately: true,
       theme: palette.value,
@@ -62,20 +83,29 @@ export class Surface {
     this.stops.push(adoptFont(terminal, () => this.settling.restart(SETTLE_MS)));
 
     this.sizer = new Sizer(terminal, frame);
-    this.panner = new Panner(terminal, frame, () => this.prediction.column);
+    this.textPx = this.sizer.px;
+    this.mouse = new Mouse(terminal);
+    this.panner = new Panner(terminal, frame, this.mouse, () => this.prediction.column);
+    this.selection = new Selection(terminal, frame, this.panner);
+    this.search = new Search(terminal, this.panner);
     this.keyboard = new Keyboard(terminal, (data) => this.send(data));
     this.wish = this.sizer.measure();
     const mirror = new Mirror(terminal);
+    this.links = new Links(terminal, mirror);
     this.prediction = new Prediction(terminal, mirror, machine);
     this.view = new Attachment(machine.client, session, {
       sink: mirror,
       size: this.wish,
       colors: colorsOf(palette.value),
       looking: isLooking(),
+      onBell: () => this.bells.value++,
     });
 
     terminal.onRender(() => this.drawn());
-    terminal.onResize(() => this.sizer.scale());
+    terminal.onResize(() => {
+      this.sizer.unzoom();
+      this.panner.follow();
+    });
     const observer = new ResizeObserver(() => {
       this.panner.follow();
       this.settling.restart(SETTLE_MS);
@@ -83,6 +113,12 @@ export class Surface {
     observer.observe(frame);
     this.stops.push(
       () => observer.disconnect(),
+      followFingers(frame, this.gestures),
+      listen(frame, 'click', () => this.keyboard.focus()),
+      listen(frame, 'wheel', () => this.panner.release(), { passive: true }),
+      listen(frame, 'scroll', () => this.selection.update()),
+      listen<ClipboardEvent>(frame, 'paste', (event) => this.pasted(event), { capture: true }),
+      textSize.current.subscribe(() => this.settling.restart(SETTLE_MS)),
       onLookingChange((looking) => this.view.look(looking)),
       onShowingChange(session, (showing) => {
         this.wish = this.sizer.measure();
@@ -100,24 +136,92 @@ export class Surface {
   /** Takes over the session's size. */
   fit(): void {
     this.view.fit();
+    this.sizer.unzoom();
     this.panner.follow();
   }
 
+  /** Sets the size of the text, as a whole pinch would. */
+  zoom(px: number): void {
+    this.sizer.zoom(px);
+    this.sizer.remember();
+  }
+
+  jumpToEnd(): void {
+    this.gestures.brake();
+    this.panner.jumpToEnd();
+  }
+
+  openSearch(): void {
+    this.selection.clear();
+    void this.search.open();
+  }
+
+  paste(): void {
+    this.selection.clear();
+    void pasteClipboard(this.terminal);
+  }
+
+  copyScreen(): void {
+    void copy(screenText(this.terminal));
+  }
+
   dispose(): void {
-    this.settling.stop();
     this.view.close();
-    this.panner.dispose();
+    this.search.dispose();
     this.prediction.dispose();
     for (const stop of this.stops) stop();
+    this.settling.stop();
     this.terminal.dispose();
   }
 
+  private recognize(): Gestures {
+    let pinchedFromPx: number | undefined;
+    return new Gestures(systemClock, {
+      tap: (at) => this.tapped(at),
+      hold: (at) => this.selection.selectWord(at),
+      stretch: (to) => this.selection.stretch(to),
+      scroll: (axis, pixels, at) => this.panner.scroll(axis, pixels, at),
+      swipe: (direction) => this.swiped.emit(direction),
+      pinch: (scale, around) => {
+        pinchedFromPx ??= this.textPx.value;
+        const px = pinchedFromPx * scale;
+        this.settling.stop();
+        this.panner.anchor(around, () => this.sizer.zoom(px));
+      },
+      pinchEnd: () => {
+        pinchedFromPx = undefined;
+        this.sizer.remember();
+        this.settling.restart(SETTLE_MS);
+      },
+    });
+  }
+
+  private tapped(at: Point): void {
+    if (this.selection.outline.value) {
+      this.selection.clear();
+      return;
+    }
+    if (isOnScreen(this.terminal, at)) {
+      if (this.links.open(cellAt(this.terminal, at))) return;
+      this.mouse.click(at);
+    }
+    this.keyboard.focus();
+  }
+
+  private pasted(event: ClipboardEvent): void {
+    event.preventDefault();
+    event.stopPropagation();
+    pasteText(this.terminal, event.clipboardData?.getData('text/plain') ?? '');
+  }
+
   private send(data: string | Uint8Array): void {
-    const report = typeof data !== 'string' || REPORT.test(data);
+    const report = this.mouse.acting || typeof data !== 'string' || REPORT.test(data);
     if (report && this.machine.client.status.phase !== 'online') return;
     if (!report) this.view.engage();
     this.prediction.typed(data, this.view.input(data));
-    if (!report) this.panner.follow();
+    if (report) return;
+    this.gestures.brake();
+    this.panner.follow();
   }
 
   private measure(): void {
@@ -130,5 +234,6 @@ export class Surface {
   private drawn(): void {
     this.misfit.value = !sameSize(this.wish, this.terminal);
     this.panner.update();
+    this.selection.update();
   }
 }

@@ -3,7 +3,7 @@
 import './overlay.css';
 import type { Terminal } from '@xterm/xterm';
 import { coreOf } from '../../../protocol/screen/internals.ts';
-import { cellOf } from '../sizer.ts';
+import { cellOf } from '../grid.ts';
 import { type Color, widthAt } from './line.ts';
 import type { Guess } from './predictor.ts';
 

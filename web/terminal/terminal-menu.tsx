@@ -1,0 +1,27 @@
+/** The part of a session's menu that acts on its terminal. */
+
+import { AArrowDown, AArrowUp, ClipboardPaste, Copy, Search } from 'lucide-preact';
+import { IconButton, MenuItem } from '../ui/controls.tsx';
+import { closeSheet } from '../ui/sheet.tsx';
+import type { Surface } from './surface.ts';
+
+export function TerminalMenu({ surface }: { surface: Surface }) {
+  const closing = (act: () => void) => (): void => {
+    closeSheet();
+    act();
+  };
+  const px = Math.round(surface.textPx.value);
+  return (
+    <div class="menu">
+      <MenuItem icon={Search} label="Find" onClick={closing(() => surface.openSearch())} />
+      <MenuItem icon={ClipboardPaste} label="Paste" onClick={closing(() => surface.paste())} />
+      <MenuItem icon={Copy} label="Copy screen" onClick={closing(() => surface.copyScreen())} />
+      <div class="menu-item text-size">
+        <span class="line">Text size</span>
+        <IconButton icon={AArrowDown} label="Smaller text" onClick={() => surface.zoom(px - 1)} />
+        <output>{px}</output>
+        <IconButton icon={AArrowUp} label="Larger text" onClick={() => surface.zoom(px + 1)} />
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,76 @@
+/** Pastes into a terminal, and asks first where a line break would run a command. */
+
+import { useSignal } from '@preact/signals';
+import type { Terminal } from '@xterm/xterm';
+import { notify } from '../../state/notice.ts';
+import { closeSheet, openSheet, Sheet } from '../../ui/sheet.tsx';
+import { readClipboard } from './clipboard.ts';
+import { harmless } from './harmless.ts';
+
+/** Enough to recognize a paste by. Laying out megabytes would freeze the page. */
+const EXCERPT_LENGTH = 2000;
+
+export async function pasteClipboard(terminal: Terminal): Promise<void> {
+  const text = await readClipboard();
+  if (text === undefined) openSheet(<PasteField terminal={terminal} />);
+  else if (text === '') notify('The clipboard holds no text.');
+  else pasteText(terminal, text);
+}
+
+export function pasteText(terminal: Terminal, raw: string): void {
+  const text = harmless(raw);
+  if (text.includes('\n') && !terminal.modes.bracketedPasteMode) {
+    openSheet(<ConfirmPaste terminal={terminal} text={text} />);
+  } else if (text) {
+    terminal.paste(text);
+  }
+}
+
+function ConfirmPaste({ terminal, text }: { terminal: Terminal; text: string }) {
+  const lines = text.replace(/\n$/, '').split('\n').length;
+  const paste = (): void => {
+    closeSheet();
+    terminal.paste(text);
+  };
+  return (
+    <Sheet title={lines === 1 ? 'Paste and press Enter?' : `Paste ${lines} lines?`}>
+      <p class="muted">This program takes each line break as Enter, so it may run each line at once.</p>
+      <pre class="excerpt">{text.length > EXCERPT_LENGTH ? `${text.slice(0, EXCERPT_LENGTH)}…` : text}</pre>
+      <button type="button" class="button primary" onClick={paste}>
+        Paste anyway
+      </button>
+      {/* Last, where the second half of a double tap on Paste would land. */}
+      <button type="button" class="button" onClick={closeSheet}>
+        Don’t paste
+      </button>
+    </Sheet>
+  );
+}
+
+function PasteField({ terminal }: { terminal: Terminal }) {
+  const text = useSignal('');
+  const paste = (): void => {
+    closeSheet();
+    pasteText(terminal, text.value);
+  };
+  return (
+    <Sheet title="Paste">
+      <p class="muted">The browser does not let this page read the clipboard. Paste into this box instead.</p>
+      <textarea
+        class="field paste-field"
+        aria-label="Text to paste"
+        autofocus
+        autocapitalize="none"
+        autocorrect="off"
+        spellcheck={false}
+        rows={4}
+        onInput={(event) => {
+          text.value = event.currentTarget.value;
+        }}
+      />
+      <button type="button" class="button primary" disabled={!text.value} onClick={paste}>
+        Paste into the terminal
+      </button>
+    </Sheet>
+  );
+}

@@ -1,0 +1,63 @@
+/** The handles at the ends of a selection, and the buttons beside it. */
+
+import { useRef } from 'preact/hooks';
+import { clamp } from '../geometry.ts';
+import { keepFocus } from '../key-bar.tsx';
+
+import type { Surface } from '../surface.ts';
+import type { End, Outline, Selection } from './selection.ts';
+
+/** The buttons' height with a gap, and the part of a handle that hangs below its line. */
+const BUTTONS_PX = 54;
+const HANDLE_PX = 36;
+
+export function SelectionTools({ surface }: { surface: Surface }) {
+  const { selection } = surface;
+  const outline = selection.outline.value;
+  if (!outline) return null;
+  const { start, end, lineHeight, frame } = outline;
+  const top = start.y >= BUTTONS_PX ? start.y - BUTTONS_PX : end.y + lineHeight + HANDLE_PX;
+  return (
+    <div class="selection-tools">
+      <Handle selection={selection} outline={outline} end="start" />
+      <Handle selection={selection} outline={outline} end="end" />
+      <div class="selection-buttons" style={{ top: clamp(top, 0, frame.height - BUTTONS_PX) }}>
+        <button type="button" onMouseDown={keepFocus} onClick={() => selection.copy()}>
+          Copy
+        </button>
+        <button type="button" onMouseDown={keepFocus} onClick={() => selection.selectAll()}>
+          Select all
+        </button>
+        <button type="button" onMouseDown={keepFocus} onClick={() => surface.paste()}>
+          Paste
+        </button>
+      </div>
+    </div>
+  );
+}
+
+function Handle({ selection, outline, end }: { selection: Selection; outline: Outline; end: End }) {
+  /** From the finger to the cell that it moves, which it must not hide. */
+  const reach = useRef({ x: 0, y: 0 });
+  const { lineHeight, frame } = outline;
+  const { x, y } = outline[end];
+  const inView = x > -1 && x < frame.width + 1 && y > -lineHeight && y < frame.height;
+  return (
+    <div
+      class={`selection-handle ${end}`}
+      style={{ left: x, top: y + lineHeight, opacity: inView ? 1 : 0 }}
+      onPointerDown={(event) => {
+        event.preventDefault();
+        const { left, top, width } = event.currentTarget.getBoundingClientRect();
+        const inside = left + width / 2 + (end === 'start' ? 1 : -1);
+        reach.current = { x: inside - event.clientX, y: top - lineHeight / 2 - event.clientY };
+        event.currentTarget.setPointerCapture(event.pointerId);
+        selection.grab(end);
+      }}
+      onPointerMove={({ currentTarget, pointerId, clientX, clientY }) => {
+        if (!currentTarget.hasPointerCapture(pointerId)) return;
+        selection.stretch({ x: clientX + reach.current.x, y: clientY + reach.current.y });
+      }}
+    />
+  );
+}
