@@ -8,10 +8,11 @@ import { type Dispose, Emitter } from '../../protocol/emitter.ts';
 import type { Size } from '../../protocol/messages.ts';
 import { Mirror, terminalOptions } from '../../protocol/screen/mirror.ts';
 import type { Machine } from '../state/machine.ts';
+
 import { isLooking, onLookingChange, onShowingChange } from '../state/presence.ts';
+import { listen } from '../ui/listen.ts';
 import { Attachment } from './attachment.ts';
 import { adoptFont } from './font.ts';
-import { listen } from '../ui/listen.ts';
 import { type Point, sameSize } from './geometry.ts';
 import { cellAt, isOnScreen } from './grid.ts';
 import { Keyboard } from './keyboard.ts';
@@ -128,6 +129,7 @@ export class Surface {
       palette.subscribe((theme) => {
         if (theme === terminal.options.theme) return;
         terminal.options.theme = theme;
+        this.search.recolor();
         this.view.prefer({ colors: colorsOf(theme) });
       }),
     );

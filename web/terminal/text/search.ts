@@ -52,6 +52,12 @@ export class Search {
     this.step('findPrevious', { incremental: true });
   }
 
+  /** Call it when the theme has changed. */
+  recolor(): void {
+    this.addon?.clearDecorations();
+    if (this.addon) this.find(this.term.value);
+  }
+
   previous(): void {
     this.step('findPrevious');
   }

@@ -21,7 +21,7 @@ export function SelectionTools({ surface }: { surface: Surface }) {
     <div class="selection-tools">
       <Handle selection={selection} outline={outline} end="start" />
       <Handle selection={selection} outline={outline} end="end" />
-      <div class="selection-buttons" style={{ top: clamp(top, 0, frame.height - BUTTONS_PX) }}>
+      <div class="selection-buttons" style={{ top: `${clamp(top, 0, frame.height - BUTTONS_PX)}px` }}>
         <button type="button" onMouseDown={keepFocus} onClick={() => selection.copy()}>
           Copy
         </button>
@@ -45,7 +45,7 @@ function Handle({ selection, outline, end }: { selection: Selection; outline: Ou
   return (
     <div
       class={`selection-handle ${end}`}
-      style={{ left: x, top: y + lineHeight, opacity: inView ? 1 : 0 }}
+      style={{ left: `${x}px`, top: `${y + lineHeight}px`, opacity: inView ? 1 : 0 }}
       onPointerDown={(event) => {
         event.preventDefault();
         const { left, top, width } = event.currentTarget.getBoundingClientRect();
