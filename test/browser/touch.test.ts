@@ -6,9 +6,13 @@ import { startMachine } from '../harness/machine.ts';
 /** Prints each byte that it is sent, after `setup`. */
 const keyEcho = (setup = '') => `stty raw -echo; printf '${setup}ready '; exec cat -vT`;
 
-async function phoneIn(command, { plainHttp = false, ...options } = {}) {
+async function phoneIn(command, { plainHttp = false, ownedAt = undefined } = {}) {
   const machine = await startMachine();
-  const { id } = await machine.run(command, options);
+  const { id } = await machine.run(command);
+  if (ownedAt) {
+    const sink = { output() {}, resize() {}, snapshot() {}, history() {} };
+    machine.client.attach(id, { sink, size: ownedAt }).fit();
+  }
   const phone = await openPhone({ permissions: ['clipboard-read', 'clipboard-write'] });
   const { url } = await machine.code();
   await phone.page.goto(plainHttp ? url.replace(/\/\/[^:]+/, `//[${INSECURE_ADDRESS}]`) : url);
@@ -93,7 +97,7 @@ test("a pinch resizes its owner's session once, at rest, and the text size is re
 });
 
 test("a pinch only magnifies a wide session that is not this phone's", async () => {
-  const { phone, fingers, info } = await phoneIn('echo wide; cat');
+  const { phone, fingers, info } = await phoneIn('echo wide; cat', { ownedAt: { cols: 120, rows: 30 } });
   await phone.shows('wide');
   const [{ cols }, shrunk] = [await info(), await fontSize(phone)];
   await (await fingers.pinch(2.5))();
@@ -112,9 +116,9 @@ test('on plain HTTP, a held word is stretched by its handles, copied, and pasted
   expect(await phone.page.evaluate(() => navigator.clipboard)).toBeUndefined();
   await fingers.hold(await fingers.cell(12, 2));
   expect(await selected(phone)).toBe('src/two.ts');
-  await fingers.drag(await fingers.cell(18.5, 4), await fingers.cell(24.8, 4));
+  await fingers.drag(await fingers.cell(18.5, 4), await fingers.cell(24, 4));
   await expect.poll(() => selected(phone)).toBe('src/two.ts three');
-  await fingers.drag(await fingers.cell(8.5, 4), await fingers.cell(3.8, 4));
+  await fingers.drag(await fingers.cell(8.5, 4), await fingers.cell(4, 4));
   await expect.poll(() => selected(phone)).toBe('日本 src/two.ts three');
   await phone.tap('Copy');
   await phone.says('Copied');
@@ -176,7 +180,7 @@ test('a plain link opens with no opener, a labelled one shows its address first,
   const link = (target, label) => `\\033]8;;${target}\\007${label}\\033]8;;\\007\\n`;
   const plain = `http://127.0.0.1/${'long/'.repeat(20)}end`;
   const { phone, fingers } = await phoneIn(
-    `printf '${link('javascript:reportError(1)', 'script')}${link('http://127.0.0.1/real', 'http://localhost/shown')}(${plain}).'; cat`,
+    `printf '${link('javascript:reportError(1)', 'script')}${link('http://127.0.0.1/real', 'http://localhost/shown')}(${plain}).\\n'; cat`,
   );
   const context = phone.page.context();
   await context.route('http://127.0.0.1/**', (route) => route.fulfill({ body: 'page' }));
@@ -188,6 +192,7 @@ test('a plain link opens with no opener, a labelled one shows its address first,
     return seen;
   };
   await phone.shows('end');
+  await expect.poll(() => phone.terminal(({ cols }) => cols)).toBeLessThan(60);
   await fingers.tap(await fingers.cell(2, 0));
   await expect.poll(() => phone.terminal(({ textarea }) => textarea === document.activeElement)).toBe(true);
   expect(await opened(async () => fingers.tap(await fingers.cell(3, 3)))).toEqual([plain, null, '']);

@@ -9,7 +9,7 @@ import type { End, Outline, Selection } from './selection.ts';
 
 /** The buttons' height with a gap, and the part of a handle that hangs below its line. */
 const BUTTONS_PX = 54;
-const HANDLE_PX = 36;
+const HANDLE_PX = 44;
 
 export function SelectionTools({ surface }: { surface: Surface }) {
   const { selection } = surface;
@@ -43,7 +43,10 @@ function Handle({ selection, outline, end }: { selection: Selection; outline: Ou
   const { x, y } = outline[end];
   const inView = x > -1 && x < frame.width + 1 && y > -lineHeight && y < frame.height;
   return (
-    <div
+    <button
+      type="button"
+      tabIndex={-1}
+      aria-label={`The ${end} of the selection`}
       class={`selection-handle ${end}`}
       style={{ left: `${x}px`, top: `${y + lineHeight}px`, opacity: inView ? 1 : 0 }}
       onPointerDown={(event) => {
