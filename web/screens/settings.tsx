@@ -4,6 +4,7 @@ import './settings.css';
 import type { ComponentChildren } from 'preact';
 import { AppSettings } from '../install/app-settings.tsx';
 import { MachinesLink } from '../machines/machines.tsx';
+import { TypingSettings } from '../typing/typing-settings.tsx';
 import { BackButton } from '../ui/controls.tsx';
 import { NotificationSettings } from './notification-settings.tsx';
 
@@ -20,6 +21,9 @@ export function Settings() {
         </Section>
         <Section title="Notifications">
           <NotificationSettings />
+        </Section>
+        <Section title="Typing">
+          <TypingSettings />
         </Section>
         <Section title="App">
           <AppSettings />

@@ -1,6 +1,6 @@
 /** Fits the app to the part of the window that a soft keyboard leaves visible. */
 
-import { signal } from '@preact/signals';
+import { computed, signal } from '@preact/signals';
 import type { Dispose } from '../../protocol/emitter.ts';
 import { listen } from '../ui/listen.ts';
 
@@ -9,6 +9,10 @@ const SHORTEST_KEYBOARD_PX = 120;
 
 /** How much of the window a soft keyboard takes, in CSS pixels; 0 while there is none. */
 export const keyboardHeight = signal(0);
+/** The same for the compose box. */
+export const composeHeight = signal(0);
+/** What a terminal gives up only while someone types, and so must not resize its program for. */
+export const typingHeight = computed(() => keyboardHeight.value + composeHeight.value);
 
 export const hasTouch = matchMedia('(any-pointer: coarse)').matches;
 

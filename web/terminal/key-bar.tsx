@@ -1,49 +1,94 @@
-/** The keys that a phone's keyboard lacks, in a row above it. */
+/** The bar under a terminal: the keys that a phone lacks, snippets, and the way to the compose box. */
 
 import './key-bar.css';
-import { ArrowDown, ArrowLeft, ArrowRight, ArrowUp } from 'lucide-preact';
-import type { ComponentChildren } from 'preact';
-import { hasTouch } from '../state/viewport.ts';
-import type { Keyboard, Stroke } from './keyboard.ts';
+import { useSignal } from '@preact/signals';
+import { KeyboardIcon, KeyboardOff, MessageSquareText, Zap } from 'lucide-preact';
+import { hasTouch, keyboardHeight } from '../state/viewport.ts';
+import { ComposeBox } from '../typing/compose-box.tsx';
+import { Key } from '../typing/key.tsx';
+import { Page, type PageName } from '../typing/pages.tsx';
+import { draftOf } from '../typing/saved.ts';
+import type { Keyboard } from './keyboard.ts';
 
-interface BarKey {
-  label: string;
-  face: ComponentChildren;
-  /** What it presses, or the modifier that it holds down for the next key. */
-  does: Stroke | 'control';
-}
-
-const named = (key: string, keyCode: number): Stroke => ({ key, code: key, keyCode });
-
-const KEYS: BarKey[] = [
-  { label: 'Escape', face: 'esc', does: named('Escape', 27) },
-  { label: 'Tab', face: 'tab', does: named('Tab', 9) },
-  { label: 'Control', face: 'ctrl', does: 'control' },
-  { label: 'Control-C', face: '^C', does: { key: 'c', code: 'KeyC', keyCode: 67, ctrlKey: true } },
-  { label: 'Left', face: <ArrowLeft size={18} />, does: named('ArrowLeft', 37) },
-  { label: 'Down', face: <ArrowDown size={18} />, does: named('ArrowDown', 40) },
-  { label: 'Up', face: <ArrowUp size={18} />, does: named('ArrowUp', 38) },
-  { label: 'Right', face: <ArrowRight size={18} />, does: named('ArrowRight', 39) },
-];
+const MAIN_KEYS = { page: 'keys', label: 'Main keys', face: 'keys' } as const;
+const NEXT = {
+  keys: { page: 'symbols', label: 'Symbols', face: '|~/' },
+  symbols: { page: 'functions', label: 'Navigation and function keys', face: 'fn' },
+  functions: MAIN_KEYS,
+  snippets: MAIN_KEYS,
+} as const;
 
 /** As a mousedown handler, it leaves the focus in the terminal, and so the soft keyboard up. */
 export const keepFocus = (event: Event): void => event.preventDefault();
 
+/** A desktop has keys of its own, and gets only snippets and the compose box. */
 export function KeyBar({ keyboard }: { keyboard: Keyboard | undefined }) {
-  if (!hasTouch) return null;
+  const page = useSignal<PageName>(hasTouch ? 'keys' : 'snippets');
+  const composing = useSignal(false);
+  const next = NEXT[page.value];
+  const turn = (to: PageName): void => {
+    page.value = to;
+  };
+  const toggleCompose = (): void => {
+    // Handing the focus back keeps a soft keyboard up, but must not raise one.
+    if (composing.value && (!hasTouch || keyboardHeight.value > 0)) keyboard?.focus();
+    composing.value = !composing.value;
+  };
+
   return (
-    <div class="key-bar" role="toolbar" aria-label="Keys" onMouseDown={keepFocus}>
-      {KEYS.map(({ label, face, does }) => (
-        <button
-          key={label}
-          type="button"
-          aria-label={label}
-          aria-pressed={does === 'control' ? keyboard?.control.value === true : undefined}
-          onClick={() => (does === 'control' ? keyboard?.toggleControl() : keyboard?.press(does))}
-        >
-          <span>{face}</span>
-        </button>
-      ))}
-    </div>
+    <>
+      {composing.value && keyboard && (
+        <ComposeBox key={keyboard.session} keyboard={keyboard} close={toggleCompose} />
+      )}
+      <div
+        class={hasTouch ? 'key-bar touch' : 'key-bar'}
+        role="toolbar"
+        aria-label="Keys"
+        onMouseDown={keepFocus}
+      >
+        <Page key={page.value} name={page.value} keyboard={keyboard} />
+        <div class="key-tools">
+          {hasTouch && (
+            <>
+              <Key label={next.label} class="tool" press={() => turn(next.page)}>
+                {next.face}
+              </Key>
+              <Key
+                label="Snippets"
+                class="tool"
+                pressed={page.value === 'snippets'}
+                press={() => turn(page.value === 'snippets' ? 'keys' : 'snippets')}
+              >
+                <Zap size={19} />
+              </Key>
+              <KeyboardSwitch keyboard={keyboard} />
+            </>
+          )}
+          <Key
+            label="Compose"
+            class={keyboard && draftOf(keyboard.session) ? 'tool drafted' : 'tool'}
+            pressed={composing.value}
+            press={toggleCompose}
+          >
+            <MessageSquareText size={19} />
+            {!hasTouch && 'Compose'}
+          </Key>
+        </div>
+      </div>
+    </>
+  );
+}
+
+function KeyboardSwitch({ keyboard }: { keyboard: Keyboard | undefined }) {
+  const shown = keyboardHeight.value > 0;
+  const press = (): void => {
+    // Android's Back hides the keyboard and leaves the focus, so showing it also begins with a blur.
+    if (document.activeElement instanceof HTMLElement) document.activeElement.blur();
+    if (!shown) keyboard?.focus();
+  };
+  return (
+    <Key label={shown ? 'Hide the keyboard' : 'Show the keyboard'} class="tool" press={press}>
+      {shown ? <KeyboardOff size={19} /> : <KeyboardIcon size={19} />}
+    </Key>
   );
 }

@@ -1,52 +1,146 @@
-/** All that is typed into one terminal, from a keyboard or from the key bar. */
+/** All that is typed into one terminal: from a keyboard, the key bar or the compose box. */
 
-import { signal } from '@preact/signals';
 import type { Terminal } from '@xterm/xterm';
+import { systemClock, Timer } from '../../protocol/clock.ts';
+import { coreOf } from '../../protocol/screen/internals.ts';
+import { hasTouch } from '../state/viewport.ts';
+import { type Chord, eventOf, isCharacter, legacyBytesOf, NAMED_KEYS } from '../typing/chord.ts';
+import type { Revision } from '../typing/revision.ts';
+import { IME_KEY, SoftField } from '../typing/soft-field.ts';
+import { Sticky } from '../typing/sticky.ts';
 
-export interface Stroke {
-  key: string;
-  code: string;
-  /** Deprecated in the DOM, but it is what xterm.js reads. */
-  keyCode: number;
-  ctrlKey?: boolean;
-}
+/** Agents take an Enter that comes hard on the heels of text as a part of it, and do not submit. */
+const ENTER_GAP_MS = 200;
+const MODIFIER = /^(Shift|Control|Alt|AltGraph|Meta|CapsLock)$/;
 
-/** Its listeners end with the terminal. */
 export class Keyboard {
-  /** Control is held down for the next key. */
-  readonly control = signal(false);
+  readonly control = new Sticky();
+  readonly alt = new Sticky();
+
+  private readonly field: SoftField | undefined;
+  private readonly entering = new Timer(systemClock, () => this.payEnter());
+  private owesEnter = false;
 
   constructor(
     private readonly terminal: Terminal,
+    /** The id of the session that it types into. */
+    readonly session: string,
     send: (data: string | Uint8Array) => void,
   ) {
-    terminal.onData((data) => send(this.modified(data)));
+    const { element, textarea } = terminal;
+    if (!element || !textarea) throw new Error('The terminal must be open before it gets a keyboard.');
+    if (hasTouch) this.field = new SoftField(element, textarea, (revision) => this.revise(revision));
+    terminal.onData((data) => {
+      send(data);
+      queueMicrotask(() => this.field?.repair());
+    });
     // The oldest mouse encoding is bytes, not text.
     terminal.onBinary((data) => send(Uint8Array.from(data, (char) => char.charCodeAt(0))));
-    // xterm.js takes the focus when a key is released, which for ours would raise the soft keyboard.
-    terminal.attachCustomKeyEventHandler((event) => event.isTrusted || event.type !== 'keyup');
+    terminal.attachCustomKeyEventHandler((event) => this.leavesToTerminal(event));
   }
 
   focus(): void {
     this.terminal.focus();
   }
 
-  /** Goes the way of a real key, so it is encoded for whatever modes the program has set. */
-  press(stroke: Stroke): void {
-    const init = { ctrlKey: this.control.value, ...stroke, cancelable: true };
-    this.control.value = false;
-    for (const type of ['keydown', 'keyup'])
-      this.terminal.textarea?.dispatchEvent(new KeyboardEvent(type, init));
+  /** Presses a key, with the sticky modifiers that are held. */
+  press(chord: Chord): void {
+    this.settle();
+    this.strike(this.modified(chord));
   }
 
-  toggleControl(): void {
-    this.control.value = !this.control.value;
-    if (this.control.value) this.focus();
+  /** Sends text as if it were typed, unless it has lines or tabs, which a program would act on. */
+  type(text: string): void {
+    this.settle();
+    if (/[\n\t]/.test(text)) this.terminal.paste(text);
+    else this.terminal.input(text);
   }
 
-  private modified(data: string): string {
-    if (!this.control.value || data.length !== 1) return data;
-    this.control.value = false;
-    return /[ @-_a-z]/.test(data) ? String.fromCharCode(data.charCodeAt(0) & 0x1f) : data;
+  /** Sends text in one piece, bracketed if the program has asked for that. */
+  paste(text: string): void {
+    this.settle();
+    this.terminal.paste(text);
+  }
+
+  /** Presses Enter after a pause, or before the next key if that comes sooner. */
+  submit(): void {
+    this.settle();
+    this.owesEnter = true;
+    this.entering.restart(ENTER_GAP_MS);
+  }
+
+  dispose(): void {
+    this.settle();
+    this.field?.dispose();
+  }
+
+  private get kitty(): boolean {
+    return coreOf(this.terminal).coreService.kittyKeyboard.flags > 0;
+  }
+
+  private get sticking(): boolean {
+    return this.control.held || this.alt.held;
+  }
+
+  private leavesToTerminal(event: KeyboardEvent): boolean {
+    // xterm.js takes the focus when a key is released, which for ours would raise the soft keyboard.
+    if (!event.isTrusted) return event.type !== 'keyup';
+    if (event.type === 'keyup' || MODIFIER.test(event.key)) return true;
+    if (this.field?.reads(event)) return false;
+    // xterm.js sends capitals and spaces from here, and lets them into the field, where they would be read again.
+    if (event.type === 'keypress' && this.field && !event.metaKey) event.preventDefault();
+    if (event.type === 'keypress' || event.keyCode === IME_KEY) return true;
+    this.settle();
+    const { key, ctrlKey: ctrl, altKey: alt, shiftKey: shift, metaKey } = event;
+    const ours = this.sticking ? isCharacter(key) || NAMED_KEYS.has(key) : key === 'Enter' && shift;
+    if (!ours || metaKey) return true;
+    event.preventDefault();
+    this.press({ key, ctrl, alt, shift });
+    return false;
+  }
+
+  private revise({ backspaces, text }: Revision): void {
+    this.payEnter();
+    // After any of these, the field no longer says what is left of the program's cursor.
+    const diverges = this.sticking || text.includes('\n');
+    // Where a word is being replaced, the modifiers are meant for the new text.
+    const erase = text ? { key: 'Backspace' } : this.modified({ key: 'Backspace' });
+    for (let left = backspaces; left > 0; left--) this.strike(erase);
+    const [first, ...rest] = text;
+    if (text === '\n') this.strike(this.modified({ key: 'Enter' }));
+    else if (text.includes('\n')) this.terminal.paste(text);
+    else if (first && (this.sticking || rest.length === 0)) {
+      this.strike(this.modified({ key: first }));
+      if (rest.length > 0) this.terminal.input(rest.join(''));
+    } else if (text) this.terminal.input(text);
+    if (diverges) this.field?.clear();
+  }
+
+  private modified(chord: Chord): Chord {
+    return { ...chord, ctrl: this.control.spend() || chord.ctrl, alt: this.alt.spend() || chord.alt };
+  }
+
+  /** Goes the way of a real key where it can, so it is encoded for whatever modes the program has set. */
+  private strike(chord: Chord): void {
+    // xterm.js takes a character of two code units for the name of a key.
+    const astral = isCharacter(chord.key) && chord.key.length > 1;
+    const bytes = this.kitty && !astral ? undefined : legacyBytesOf(chord);
+    if (bytes !== undefined) this.terminal.input(bytes);
+    else
+      for (const type of ['keydown', 'keyup'])
+        this.terminal.textarea?.dispatchEvent(new KeyboardEvent(type, eventOf(chord)));
+  }
+
+  /** Sends all that is under way, so that what comes next stays in order. */
+  private settle(): void {
+    this.payEnter();
+    this.field?.finish();
+  }
+
+  private payEnter(): void {
+    if (!this.owesEnter) return;
+    this.owesEnter = false;
+    this.entering.stop();
+    this.strike({ key: 'Enter' });
   }
 }

@@ -3,7 +3,7 @@
 import { signal } from '@preact/signals';
 import type { Terminal } from '@xterm/xterm';
 import type { Size } from '../../protocol/messages.ts';
-import { keyboardHeight } from '../state/viewport.ts';
+import { typingHeight } from '../state/viewport.ts';
 import { type Box, clamp, sizeThatFits } from './geometry.ts';
 import { cellOf } from './grid.ts';
 import { LARGEST_FONT_PX, SMALLEST_FONT_PX, textSize } from './text-size.ts';
@@ -32,10 +32,10 @@ export class Sizer {
     const { frame, measured } = this;
     const { width, height } = boxOf(frame);
     const px = textSize.current.peek();
-    if (keyboardHeight.value > 0 && measured?.width === width && measured.px === px) return measured.size;
+    if (typingHeight.value > 0 && measured?.width === width && measured.px === px) return measured.size;
     const { scrollLeft, scrollTop } = frame;
     this.terminal.options.fontSize = px;
-    const size = sizeThatFits({ width, height: height + keyboardHeight.value }, cellOf(this.terminal));
+    const size = sizeThatFits({ width, height: height + typingHeight.value }, cellOf(this.terminal));
     this.measured = { width, px, size };
     this.scale();
     frame.scrollTo(scrollLeft, scrollTop);

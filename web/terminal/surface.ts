@@ -89,7 +89,7 @@ export class Surface {
     this.panner = new Panner(terminal, frame, this.mouse, () => this.prediction.column);
     this.selection = new Selection(terminal, frame, this.panner);
     this.search = new Search(terminal, this.panner);
-    this.keyboard = new Keyboard(terminal, (data) => this.send(data));
+    this.keyboard = new Keyboard(terminal, session, (data) => this.send(data));
     this.wish = this.sizer.measure();
     const mirror = new Mirror(terminal);
     this.links = new Links(terminal, mirror);
@@ -168,6 +168,7 @@ export class Surface {
   }
 
   dispose(): void {
+    this.keyboard.dispose();
     this.view.close();
     this.search.dispose();
     this.prediction.dispose();

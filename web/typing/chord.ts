@@ -1,0 +1,78 @@
+/** A key with its modifiers: what it is called, and how it is put to xterm.js or to a program. */
+
+import * as z from 'zod/mini';
+
+export const Chord = z.object({
+  /** One character, or a key's name in the DOM, such as `ArrowUp`. */
+  key: z.string().check(z.minLength(1)),
+  ctrl: z.optional(z.boolean()),
+  alt: z.optional(z.boolean()),
+  shift: z.optional(z.boolean()),
+});
+export type Chord = z.infer<typeof Chord>;
+
+interface NamedKey {
+  label: string;
+  face: string;
+  /** Deprecated in the DOM, but it is what xterm.js reads. */
+  keyCode: number;
+  repeats?: boolean;
+}
+
+export const FUNCTION_KEYS = Array.from({ length: 12 }, (_, at) => `F${at + 1}`);
+
+export const NAMED_KEYS = new Map<string, NamedKey>([
+  ['Escape', { label: 'Escape', face: 'esc', keyCode: 27 }],
+  ['Tab', { label: 'Tab', face: 'tab', keyCode: 9 }],
+  ['Enter', { label: 'Enter', face: 'enter', keyCode: 13 }],
+  [' ', { label: 'Space', face: 'space', keyCode: 32 }],
+  ['Backspace', { label: 'Backspace', face: 'bksp', keyCode: 8, repeats: true }],
+  ['Delete', { label: 'Delete', face: 'del', keyCode: 46, repeats: true }],
+  ['Insert', { label: 'Insert', face: 'ins', keyCode: 45 }],
+  ['ArrowLeft', { label: 'Left', face: '←', keyCode: 37, repeats: true }],
+  ['ArrowDown', { label: 'Down', face: '↓', keyCode: 40, repeats: true }],
+  ['ArrowUp', { label: 'Up', face: '↑', keyCode: 38, repeats: true }],
+  ['ArrowRight', { label: 'Right', face: '→', keyCode: 39, repeats: true }],
+  ['Home', { label: 'Home', face: 'home', keyCode: 36 }],
+  ['End', { label: 'End', face: 'end', keyCode: 35 }],
+  ['PageUp', { label: 'Page Up', face: 'pgup', keyCode: 33, repeats: true }],
+  ['PageDown', { label: 'Page Down', face: 'pgdn', keyCode: 34, repeats: true }],
+  ...FUNCTION_KEYS.map((key, at) => [key, { label: key, face: key, keyCode: 112 + at }] as const),
+  ['Control', { label: 'Control', face: 'ctrl', keyCode: 17 }],
+  ['Alt', { label: 'Alt', face: 'alt', keyCode: 18 }],
+]);
+
+/** Control characters that are not their key's low five bits. */
+const ODD_CONTROLS: Record<string, string> = { '/': '\x1f', '-': '\x1f', '?': '\x7f', 2: '\0', 6: '\x1e' };
+
+export const isCharacter = (key: string): boolean => [...key].length === 1;
+
+/** Such as `Control-Shift-Left`. Two chords with one label are the same. */
+export function labelOf({ key, ctrl, alt, shift }: Chord): string {
+  const name = NAMED_KEYS.get(key)?.label ?? (ctrl || alt || shift ? key.toUpperCase() : key);
+  return [ctrl && 'Control', alt && 'Alt', shift && 'Shift', name].filter(Boolean).join('-');
+}
+
+export function eventOf({ key, ctrl = false, alt = false, shift = false }: Chord): KeyboardEventInit {
+  return {
+    key: shift && isCharacter(key) ? key.toUpperCase() : key,
+    keyCode: NAMED_KEYS.get(key)?.keyCode ?? 0,
+    ctrlKey: ctrl,
+    altKey: alt,
+    shiftKey: shift || /^[A-Z]$/.test(key),
+    cancelable: true,
+  };
+}
+
+/**
+ * What a chord sends outside the kitty protocol, or undefined if xterm.js knows best. It would send
+ * Shift-Enter as Enter, and encodes characters by their place on a US keyboard.
+ */
+export function legacyBytesOf({ key, ctrl, alt, shift }: Chord): string | undefined {
+  // Agents, zsh and fish all take Alt-Enter as a new line.
+  if (key === 'Enter' && shift) return '\x1b\r';
+  if (!isCharacter(key)) return undefined;
+  const plain = shift ? key.toUpperCase() : key;
+  const control = /[ @-_a-z]/.test(key) ? String.fromCharCode(key.charCodeAt(0) & 0x1f) : ODD_CONTROLS[key];
+  return (alt ? '\x1b' : '') + ((ctrl && control) || plain);
+}

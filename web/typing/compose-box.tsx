@@ -1,0 +1,82 @@
+/** An ordinary text field for prompts, where autocorrect and dictation work and nothing is sent until asked. */
+
+import './compose-box.css';
+import { History, SendHorizontal, TextCursorInput } from 'lucide-preact';
+import { useLayoutEffect, useRef } from 'preact/hooks';
+import { composeHeight, hasTouch } from '../state/viewport.ts';
+import type { Keyboard } from '../terminal/keyboard.ts';
+import { openSheet } from '../ui/sheet.tsx';
+import { Key } from './key.tsx';
+import { PromptHistory } from './prompt-history.tsx';
+import { draftOf, rememberPrompt, saveDraft } from './saved.ts';
+import { IME_KEY } from './soft-field.ts';
+
+export function ComposeBox({ keyboard, close }: { keyboard: Keyboard; close(): void }) {
+  const box = useRef<HTMLFieldSetElement>(null);
+  const field = useRef<HTMLTextAreaElement>(null);
+  const { session } = keyboard;
+  const draft = draftOf(session);
+
+  useLayoutEffect(() => {
+    field.current?.focus();
+    return () => {
+      composeHeight.value = 0;
+    };
+  }, []);
+  useLayoutEffect(() => {
+    if (!field.current || !box.current) return;
+    field.current.style.height = '0';
+    field.current.style.height = `${field.current.scrollHeight}px`;
+    composeHeight.value = box.current.offsetHeight;
+  }, [draft]);
+
+  const send = (enter: boolean): void => {
+    if (draft) keyboard.paste(draft);
+    if (draft.trim()) rememberPrompt(draft);
+    if (enter) keyboard.submit();
+    saveDraft(session, '');
+  };
+  const recall = (prompt: string): void => saveDraft(session, draft ? `${draft}\n${prompt}` : prompt);
+  const onKeyDown = (event: KeyboardEvent): void => {
+    // Safari says that the Enter which ends a composition is not a part of it.
+    if (event.isComposing || event.keyCode === IME_KEY) return;
+    // A soft keyboard has no other way to make a new line.
+    const sends = event.ctrlKey || event.metaKey || (!hasTouch && !event.shiftKey);
+    if (event.key === 'Escape') close();
+    else if (event.key === 'Enter' && sends) send(true);
+    else return;
+    event.preventDefault();
+  };
+
+  return (
+    <fieldset
+      ref={box}
+      class="compose-box"
+      aria-label="Compose box"
+      onMouseDown={(event) => event.target !== field.current && event.preventDefault()}
+    >
+      <Key label="History" class="tool" press={() => openSheet(<PromptHistory recall={recall} />)}>
+        <History size={19} />
+      </Key>
+      <textarea
+        ref={field}
+        aria-label="Prompt"
+        placeholder={hasTouch ? 'Write or dictate' : 'Enter sends, Shift-Enter starts a new line'}
+        rows={1}
+        dir="auto"
+        autocorrect="on"
+        autocapitalize="sentences"
+        spellcheck
+        value={draft}
+        onInput={(event) => saveDraft(session, event.currentTarget.value)}
+        onKeyDown={onKeyDown}
+      />
+      <Key label="Send without Enter" class="tool" press={() => send(false)}>
+        <TextCursorInput size={19} />
+      </Key>
+      <Key label="Send" class="send" press={() => send(true)}>
+        <SendHorizontal size={19} />
+      </Key>
+    </fieldset>
+  );
+}
