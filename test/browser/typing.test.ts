@@ -54,7 +54,8 @@ test('sticky modifiers work with a composing keyboard, once or locked', async ()
 test('Korean, Japanese, Chinese, dictation and emoji arrive once', async () => {
   const { compose, commit, backspace, receives, phone } = await focusedTypist();
   await compose('ㅎ', '하', '한');
-  await phone.page.locator('.composing').getByText('한').waitFor();
+  const preview = await phone.page.getByText('한').boundingBox();
+  expect(preview.x, 'it shows after the prompt').toBeGreaterThan(40);
   await commit('한');
   await compose('ㄱ', '그', '글');
   await phone.tap('Tab');
@@ -177,6 +178,8 @@ test('a draft survives a reload, goes as one paste with Enter apart, and does no
   await phone.tap('History');
   await phone.tap('Clear history');
   await phone.says('is kept here');
+  // Longer than the app waits for a size to settle: what is tested is that nothing happens.
+  await phone.page.waitForTimeout(600);
   expect(await rows()).toBe(before);
 });
 

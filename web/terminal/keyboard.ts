@@ -29,7 +29,8 @@ export class Keyboard {
   ) {
     const { element, textarea } = terminal;
     if (!element || !textarea) throw new Error('The terminal must be open before it gets a keyboard.');
-    if (hasTouch) this.field = new SoftField(element, textarea, (revision) => this.revise(revision));
+    if (hasTouch)
+      this.field = new SoftField(terminal, element, textarea, (revision) => this.revise(revision));
     terminal.onData((data) => {
       send(data);
       queueMicrotask(() => this.field?.repair());

@@ -3,8 +3,9 @@
 import './compose-box.css';
 import { History, SendHorizontal, TextCursorInput } from 'lucide-preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import { composeHeight, hasTouch } from '../state/viewport.ts';
+import { composeHeight, hasTouch, keyboardHeight } from '../state/viewport.ts';
 import type { Keyboard } from '../terminal/keyboard.ts';
+import { listen } from '../ui/listen.ts';
 import { openSheet } from '../ui/sheet.tsx';
 import { Key } from './key.tsx';
 import { PromptHistory } from './prompt-history.tsx';
@@ -17,18 +18,21 @@ export function ComposeBox({ keyboard, close }: { keyboard: Keyboard; close(): v
   const { session } = keyboard;
   const draft = draftOf(session);
 
-  useLayoutEffect(() => {
-    field.current?.focus();
-    return () => {
-      composeHeight.value = 0;
-    };
-  }, []);
-  useLayoutEffect(() => {
+  const fitText = (): void => {
     if (!field.current || !box.current) return;
     field.current.style.height = '0';
     field.current.style.height = `${field.current.scrollHeight}px`;
     composeHeight.value = box.current.offsetHeight;
-  }, [draft]);
+  };
+  useLayoutEffect(fitText, [draft, keyboardHeight.value]);
+  useLayoutEffect(() => {
+    field.current?.focus();
+    const stop = listen(window, 'resize', fitText);
+    return () => {
+      stop();
+      composeHeight.value = 0;
+    };
+  }, []);
 
   const send = (enter: boolean): void => {
     if (draft) keyboard.paste(draft);

@@ -4,6 +4,7 @@
  */
 
 import './soft-field.css';
+import type { Terminal } from '@xterm/xterm';
 import type { Dispose } from '../../protocol/emitter.ts';
 import { listen } from '../ui/listen.ts';
 import { type Revision, revise } from './revision.ts';
@@ -25,6 +26,7 @@ export class SoftField {
   private readonly stops: Dispose[];
 
   constructor(
+    private readonly terminal: Terminal,
     parent: HTMLElement,
     private readonly field: HTMLTextAreaElement,
     private readonly revised: (revision: Revision) => void,
@@ -41,11 +43,13 @@ export class SoftField {
     this.preview.className = 'composing';
     field.classList.add('soft-field');
     field.after(this.preview);
+    const rendering = terminal.onRender(() => this.preview.textContent && this.placeAtCursor());
     this.stops = [
       take<CompositionEvent>('compositionupdate', ({ data }) => this.composes(data)),
       take('compositionstart', () => this.composes('')),
       take('compositionend', () => this.commit()),
       take<InputEvent>('input', (event) => this.changed(event)),
+      () => rendering.dispose(),
       listen(field, 'beforeinput', () => this.repair()),
       listen(field, 'focus', () => this.clear()),
       listen(parent, 'blur', () => this.finish(), { capture: true }),
@@ -115,11 +119,17 @@ export class SoftField {
     if (revision.backspaces > 0 || revision.text) this.revised(revision);
   }
 
-  /** xterm.js keeps the field on the cursor. */
   private show(composition: string): void {
-    const { left, top, lineHeight } = this.field.style;
-    Object.assign(this.preview.style, { left, top, lineHeight });
     this.preview.textContent = composition;
+    this.placeAtCursor();
+  }
+
+  /** The field goes too, since an input method puts its list of candidates beside it. */
+  private placeAtCursor(): void {
+    const { cursorX, cursorY } = this.terminal.buffer.active;
+    const { width = 0, height = 0 } = this.terminal.dimensions?.css.cell ?? {};
+    const place = { left: `${cursorX * width}px`, top: `${cursorY * height}px`, lineHeight: `${height}px` };
+    for (const { style } of [this.preview, this.field]) Object.assign(style, place);
   }
 
   /** A swipe on the space bar moves the field's caret, but not the program's. */
