@@ -44,7 +44,7 @@ test('sticky modifiers work with a composing keyboard, once or locked', async ()
   await receives('ls^Rab');
   await phone.tap('Alt');
   await phone.tap('Alt');
-  await compose('b', 'b');
+  await compose('abb', 'b');
   await commit('.');
   await phone.tap('Alt, locked');
   await commit('z');
