@@ -3,7 +3,7 @@ import { openPhone } from '../harness/browser.ts';
 import { startMachine } from '../harness/machine.ts';
 import { status } from '../harness/watched-program.ts';
 
-test('axe finds no serious fault in pairing, home, inbox, settings or sheets, in either theme', async () => {
+test('axe finds no serious fault on the main screens, in either theme', async () => {
   const machine = await startMachine();
   const phone = await openPhone({ reducedMotion: 'reduce' });
   const { page } = phone;
@@ -37,6 +37,7 @@ test('axe finds no serious fault in pairing, home, inbox, settings or sheets, in
   await phone.tap('Back');
 
   await phone.open('shell');
+  await audit(phone.frame);
   await phone.tap('Options for shell');
   await audit(sheet);
   await phone.tap('Close session');
