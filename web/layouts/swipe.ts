@@ -5,6 +5,8 @@ import { listen } from '../ui/listen.ts';
 
 /** Further than a finger slips in a tap, and within a thumb's reach. */
 const SWIPE_PX = 48;
+/** A finger that moves less than this is tapping. */
+const TAP_SLOP_PX = 10;
 
 /** `swiped` gets 1 for a swipe to the left, which brings in what lies to the right. */
 export function followSwipes(bar: HTMLElement, swiped: (by: 1 | -1) => void): Dispose {
@@ -17,6 +19,16 @@ export function followSwipes(bar: HTMLElement, swiped: (by: 1 | -1) => void): Di
         start = touches.length === 1 ? touches[0] : undefined;
       },
       { passive: true },
+    ),
+    // Left to Chromium, a quick swipe becomes a fling, and the next tap would only stop that.
+    listen<TouchEvent>(
+      bar,
+      'touchmove',
+      (event) => {
+        const [now] = event.touches;
+        if (start && now && Math.abs(now.clientX - start.clientX) > TAP_SLOP_PX) event.preventDefault();
+      },
+      { passive: false },
     ),
     listen<TouchEvent>(bar, 'touchend', ({ changedTouches: [end] }) => {
       if (!start || !end) return;
