@@ -140,6 +140,10 @@ test('shortcuts drive a desktop, and none of their keys reaches a program', asyn
   await shortcut(desk, 'a');
   await keyboard.type('db\n');
   await panesAre(desk, ['api', 'web', 'db']);
+  const boxes = await Promise.all(
+    (await desk.page.locator('.slot[data-showing=pane]').all()).map((slot) => slot.boundingBox()),
+  );
+  expect(boxes.map(({ height }) => height)).toEqual(Array(3).fill(boxes[0].height));
   await desk.shows('$');
   await keyboard.type('three');
   await shortcut(desk, '2');
@@ -167,6 +171,8 @@ test('shortcuts drive a desktop, and none of their keys reaches a program', asyn
     await desk.page.getByRole('dialog', { name }).waitFor();
     await keyboard.press('Escape');
   }
+  await shortcut(desk, 'f');
+  await desk.page.locator('[data-focused] input:focus').waitFor();
   await shortcut(desk, 'i');
   await focusIs(desk, 'Inbox');
   await shortcut(desk, 'h');

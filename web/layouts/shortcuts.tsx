@@ -12,6 +12,7 @@ import { openSheet, Sheet } from '../ui/sheet.tsx';
 import { chooseLayout, focus, isSplit, LAYOUTS, layout, open, panes, removePane, step } from './layout.ts';
 import { order } from './order.ts';
 import { openPaneAdder, openSwitcher } from './switcher.tsx';
+import { focusedTerminal } from './terminals.ts';
 
 /** A classic terminal has no code for it, so hardly a program uses it. */
 const LEADER = 'Ctrl+,';
@@ -54,7 +55,9 @@ function nextLayout(): void {
 }
 
 function search(): void {
-  openSwitcher();
+  const surface = focusedTerminal.value?.surface.value;
+  if (surface) surface.openSearch();
+  else openSwitcher();
 }
 
 /** The key's letter, or its place on the keyboard where it has no Latin one. Digits need Shift in French. */
