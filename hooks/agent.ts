@@ -55,6 +55,8 @@ export interface Agent {
   setup(surroundings: Surroundings): Setup;
   /** What the user must still do after an install. */
   afterInstall?: string;
+  /** The arguments of a run, changed so that installed hooks can tell which session it is. */
+  withInstalled?(args: string[]): string[];
   /**
    * Absent if the agent takes no hooks for a single run. `keep` writes a private file of this name
    * in pocketty's folder, and returns its path.

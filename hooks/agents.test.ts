@@ -176,4 +176,5 @@ test.for([
 test('Codex stays out of its shared daemon, by one flag', () => {
   for (const args of [[], ['--no-daemon']])
     expect(inject('codex', args).args.filter((word) => word === '--no-daemon')).toHaveLength(1);
+  expect(findAgent('codex').withInstalled(['resume'])).toEqual(['--no-daemon', 'resume']);
 });

@@ -51,6 +51,10 @@ function read(payload: unknown): Report | undefined {
   }
 }
 
+const hasDialogs = (args: string[]): boolean => !args.some((word) => NO_LOCAL_DIALOGS.test(word));
+const withoutDaemon = (args: string[]): string[] =>
+  hasDialogs(args) && !args.includes('--no-daemon') ? ['--no-daemon', ...args] : args;
+
 export const codex: Agent = {
   name: 'codex',
   title: 'Codex',
@@ -64,11 +68,12 @@ export const codex: Agent = {
       entries: Object.fromEntries(EVENTS.map((event) => [event, entry])),
     };
   },
-  afterInstall: 'Trust the new hooks with /hooks in Codex, and start it as `codex --no-daemon`.',
+  afterInstall: 'Trust the new hooks with /hooks in Codex, and from a shell start it as `codex --no-daemon`.',
+  withInstalled: withoutDaemon,
   inject(args, { forwarder }) {
-    if (args.some((word) => NO_LOCAL_DIALOGS.test(word))) return undefined;
+    if (!hasDialogs(args)) return undefined;
     const hook = `{type="command",command=${JSON.stringify(commandLine(forwarder))},timeout=${TIMEOUT_S}}`;
     const hooks = EVENTS.flatMap((event) => ['-c', `hooks.${event}=[{hooks=[${hook}]}]`]);
-    return { args: [...(args.includes('--no-daemon') ? [] : ['--no-daemon']), ...hooks, ...args] };
+    return { args: withoutDaemon([...hooks, ...args]) };
   },
 };

@@ -81,24 +81,25 @@ test('a huge result is left out, but a huge command is never shortened', async (
 test('an agent gets its hooks for one run, unless it has them or they cannot be written', async () => {
   const machine = await startDaemon();
   const standIn = join(machine.userHome, 'claude');
-  writeFileSync(standIn, '#!/bin/sh\necho "[$*]"; exec sh', { mode: 0o755 });
+  writeFileSync(standIn, '#!/bin/sh\necho "[$*|$CLAUDE_CODE_PLUGIN_DIRS]"; exec sh', { mode: 0o755 });
   const start = async () => {
     const session = await machine.run([standIn, '-c'], { size: { cols: 300, rows: 24 } });
     const [, given] = await until(async () => /\[(.*)\]/.exec(await machine.peek(session)));
-    return { session, given: given.split(' ') };
+    return { session, given: given.split('|') };
   };
 
   const { session, given } = await start();
   expect(session.command).toEqual([standIn, '-c']);
-  expect(given).toEqual(['--settings', expect.any(String), '-c']);
-  const { command } = JSON.parse(readFileSync(given[1], 'utf8')).hooks.Stop[0].hooks[0];
+  expect(given).toEqual(['-c', expect.stringContaining(machine.home)]);
+  const { command } = JSON.parse(readFileSync(join(given[1], '.claude-plugin/plugin.json'), 'utf8')).hooks
+    .Stop[0].hooks[0];
   machine.client.input(session.id, `printf %s '${JSON.stringify(STOP)}' | ${command}\r`);
   await until(() => machine.client.sessions[0].lastWords === STOP.last_assistant_message);
 
   await machine.pocketty(['hooks', 'install', 'claude']);
-  expect((await start()).given).toEqual(['-c']);
+  expect((await start()).given).toEqual(['-c', '']);
   await machine.pocketty(['hooks', 'uninstall']);
   rmSync(dirname(given[1]), { recursive: true });
   writeFileSync(dirname(given[1]), 'in the way');
-  expect((await start()).given).toEqual(['-c']);
+  expect((await start()).given).toEqual(['-c', '']);
 });

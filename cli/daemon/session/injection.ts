@@ -29,7 +29,7 @@ function inject({ file, args, env }: Launch): Injection | undefined {
     // With installed hooks as well, every event would come twice.
     return inspect(agent.setup(surroundings)) === 'absent'
       ? agent.inject(args, surroundings, keep)
-      : undefined;
+      : { args: agent.withInstalled?.(args) };
   } catch (thrown) {
     createLog('daemon')(`${agent.title} starts without added hooks: ${Failure.from(thrown).message}`);
     return undefined;
