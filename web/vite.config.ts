@@ -3,8 +3,7 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { brotliCompressSync, gzipSync } from 'node:zlib';
-import { defineConfig, type Plugin } from 'vite';
-import { VitePWA } from 'vite-plugin-pwa';
+import { build, defineConfig, type Plugin } from 'vite';
 import { shell } from './build/shell.ts';
 import { symbols } from './build/symbols.ts';
 
@@ -24,19 +23,30 @@ const precompress: Plugin = {
 };
 
 /** Builds worker/sw.ts as one classic script, which every browser takes. */
-const serviceWorker = VitePWA({
-  strategies: 'injectManifest',
-  srcDir: 'worker',
-  filename: 'sw.ts',
-  injectRegister: false,
-  manifest: false,
-  injectManifest: {
-    injectionPoint: undefined,
-    rollupFormat: 'iife',
-    buildPlugins: { vite: [shell, precompress] },
+const serviceWorker: Plugin = {
+  name: 'service-worker',
+  writeBundle: {
+    // It lists the app's files, so it comes after them.
+    order: 'post',
+    sequential: true,
+    async handler({ dir }) {
+      const lib = {
+        entry: 'worker/sw.ts',
+        name: 'worker',
+        formats: ['iife' as const],
+        fileName: () => 'sw.js',
+      };
+      await build({
+        configFile: false,
+        root: import.meta.dirname,
+        logLevel: 'warn',
+        publicDir: false,
+        plugins: [shell, precompress],
+        build: { lib, outDir: dir, emptyOutDir: false },
+      });
+    },
   },
-  integration: { configureCustomSWViteBuild: (config) => void Object.assign(config, { logLevel: 'warn' }) },
-});
+};
 
 export default defineConfig({
   base: './',

@@ -1,7 +1,7 @@
 /** Gives the service worker, as `virtual:shell`, the hash of every file of the app that was just built. */
 
 import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Plugin } from 'vite';
 
@@ -14,8 +14,6 @@ export const shell: Plugin = {
   load(id) {
     if (id !== `\0${ID}`) return;
     const { outDir } = this.environment.config.build;
-    // This also runs after the app failed to build, and must not hide that error with its own.
-    if (!existsSync(outDir)) return 'export default {};';
     const names = readdirSync(outDir, { recursive: true, encoding: 'utf8' })
       .filter((name) => KEPT.test(name) && name !== 'sw.js')
       .sort();
