@@ -15,13 +15,20 @@ test('axe finds no serious fault on the main screens, in either theme', async ()
     }
   };
   const sheet = page.getByRole('dialog');
+  const auditSheet = async (opener) => {
+    await phone.tap(opener);
+    await audit(sheet);
+    await phone.tap('Cancel');
+  };
 
   await page.goto(machine.url);
   await audit(page.getByLabel('Pairing code'));
   await phone.pair(machine);
   await audit(page.getByText('No sessions yet'));
   await phone.tap('New session');
-  await audit(sheet);
+  await audit(phone.button('Shell'));
+  await phone.tap(/^In\s*~/);
+  await audit(phone.button('Up'));
   await phone.tap('Cancel');
 
   await machine.run(undefined, { name: 'shell' });
@@ -33,11 +40,36 @@ test('axe finds no serious fault on the main screens, in either theme', async ()
   await audit(page.getByRole('article'));
   await phone.tap('Back');
   await phone.tap('Settings');
-  await audit(page.getByRole('switch'));
+  await phone.tap('New key');
+  await audit(phone.button('Add key'));
+  await page.getByText('Computers and devices').tap();
+  await audit(phone.button('Add a computer'));
+  await page.getByText('Connected').tap();
+  await audit(phone.button('Pair another device'));
+  await auditSheet('Forget this computer');
+  for (const screen of ['Computers', 'Settings']) {
+    await phone.tap('Back');
+    await page.getByRole('heading', { level: 1, name: screen }).waitFor();
+  }
   await phone.tap('Back');
 
   await phone.open('shell');
   await audit(phone.frame);
+  for (const key of ['Symbols', 'Fn and navigation keys']) await phone.tap(key);
+  await phone.tap('Compose');
+  await audit(page.getByLabel('Prompt'));
+  await phone.tap('Compose');
+  await phone.tap('Options for shell');
+  await phone.tap('Find');
+  await audit(page.getByLabel('Find in the terminal'));
+  await phone.tap('Close search');
+  await auditSheet('Switch session');
+  for (const layout of ['With a strip', 'Stacked']) {
+    await phone.tap('Layout');
+    await audit(sheet);
+    await phone.tap(layout);
+    await audit(phone.frame);
+  }
   await phone.tap('Options for shell');
   await audit(sheet);
   await phone.tap('Close session');

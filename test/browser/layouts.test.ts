@@ -28,8 +28,10 @@ const panesAre = (phone, names) =>
   expect
     .poll(async () => {
       const bars = await phone.page.locator('.slot-name').all();
-      const labels = await Promise.all(bars.map((bar) => bar.getAttribute('aria-label')));
-      return labels.map((label) => label.split('pane ')[1]).sort();
+      const labels = await Promise.all(
+        bars.map((bar) => bar.locator('.slot-number, strong').allTextContents()),
+      );
+      return labels.map((words) => words.join(', ')).sort();
     })
     .toEqual(names.map((name, at) => `${at + 1}, ${name}`));
 const info = (machine, { id }) => machine.client.request('session.get', { session: id });
@@ -113,7 +115,7 @@ test('panes on a tablet span computers, survive a reload, and resize only what i
   await expect.poll(() => near.peek(api)).toContain('near0');
   await phone.tap('Remove pane 2');
   await panesAre(phone, ['api', 'db']);
-  await phone.tap('Replace pane 1, api');
+  await phone.page.getByTitle('Replace pane 1').filter({ hasText: 'api' }).tap();
   await phone.page.getByRole('option', { name: /^web/ }).tap();
   await panesAre(phone, ['web', 'db']);
 

@@ -22,21 +22,21 @@ test.each([
 ])('the key bar follows the %s mode, and does not raise the keyboard', async (_, setup, sent) => {
   const { phone } = await phoneIn(keyEcho(setup));
   await phone.shows('ready');
-  for (const key of ['Up', 'Left', 'Tab', 'Control-C', 'Escape']) await phone.tap(key);
+  for (const key of ['Up', 'Left', 'Tab', 'Ctrl-C', 'Esc']) await phone.tap(key);
   await expect.poll(() => phone.text()).toBe(`ready ${sent}`);
   expect(await hasFocus(phone)).toBe(false);
 });
 
-test('the key bar never dismisses the keyboard, and Control holds for one key', async () => {
+test('the key bar never dismisses the keyboard, and Ctrl holds for one key', async () => {
   const { phone } = await phoneIn(keyEcho());
   await phone.shows('ready');
   await phone.type('a');
   await phone.terminal(({ textarea }) =>
     textarea.addEventListener('blur', () => reportError('It lost the focus.')),
   );
-  await phone.tap('Control');
+  await phone.tap('Ctrl');
   await phone.type('rr');
-  await phone.tap('Control');
+  await phone.tap('Ctrl');
   await phone.tap('Right');
   await expect.poll(() => phone.text()).toBe('ready a^Rr^[[1;5C');
   for (const key of await phone.page.getByRole('toolbar').getByRole('button').all()) {

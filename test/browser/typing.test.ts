@@ -39,7 +39,7 @@ test('Android: letters arrive key by key, words do not double, and backspace doe
 test('sticky modifiers work with a composing keyboard, once or locked', async () => {
   const { compose, commit, receives, phone } = await focusedTypist();
   await compose('l', 'ls');
-  await phone.tap('Control');
+  await phone.tap('Ctrl');
   await compose('lsr', 'a', 'ab');
   await receives('ls^Rab');
   await phone.tap('Alt');
@@ -99,8 +99,8 @@ test.each([
     await phone.type('a Zé');
     for (const key of ['Backspace', 'Control+a', 'Alt+b', 'Shift+Enter'])
       await phone.page.keyboard.press(key);
-    for (const key of ['Shift-Enter', 'Shift-Tab', 'Control', 'Symbols', '/']) await phone.tap(key);
-    for (const key of ['Navigation and function keys', 'F1', 'Home']) await phone.tap(key);
+    for (const key of ['Shift-Enter', 'Shift-Tab', 'Ctrl', 'Symbols', '/']) await phone.tap(key);
+    for (const key of ['Fn and navigation keys', 'F1', 'Home']) await phone.tap(key);
     await receives(sent);
   },
 );
@@ -115,7 +115,7 @@ test('scrolling the bar types nothing, and a held arrow repeats until it is let 
   await expect
     .poll(() => phone.page.locator('.key-page').evaluate((page) => page.scrollLeft))
     .toBeGreaterThan(0);
-  for (const key of ['Navigation and function keys', 'Main keys']) await phone.button(key).click();
+  for (const key of ['Fn and navigation keys', 'Main keys']) await phone.button(key).click();
 
   await touch('touchStart', await middleOf(phone.button('Left')));
   await expect.poll(received).toMatch(/^(\^\[\[D){3}/);
@@ -135,31 +135,31 @@ test('keys and snippets that the user adds, moves and removes survive a reload',
     phone.page.locator('.key-page button').evaluateAll((all) => all.map((key) => key.ariaLabel));
   await phone.tap('Snippets');
   await phone.tap('Edit keys and snippets');
-  await tap('Escape', 'Remove key', 'New key', 'With Control', 'Add key');
+  await tap('Esc', 'Remove key', 'New key', 'With Ctrl', 'Add key');
   await phone.says('Type one character');
   await sheet.getByLabel('Character').fill('R');
-  await tap('Add key', 'Control-R', 'Move earlier', 'New snippet');
+  await tap('Add key', 'Ctrl-R', 'Move earlier', 'New snippet');
   await sheet.getByLabel('Text').fill('git status');
   await sheet.getByLabel('Press Enter after it').check();
   await tap('Save snippet');
 
   await phone.page.reload();
   await phone.shows('ready>');
-  expect(await keys()).not.toContain('Escape');
-  expect((await keys()).slice(-2)).toEqual(['Control-R', 'Enter']);
-  for (const key of ['Control-R', 'Snippets', 'git status']) await phone.tap(key);
+  expect(await keys()).not.toContain('Esc');
+  expect((await keys()).slice(-2)).toEqual(['Ctrl-R', 'Enter']);
+  for (const key of ['Ctrl-R', 'Snippets', 'git status']) await phone.tap(key);
   await receives('^Rgit status^M');
   await phone.tap('Edit keys and snippets');
   await tap('Reset keys', 'Cancel');
   await phone.tap('Main keys');
-  expect((await keys())[0]).toBe('Escape');
+  expect((await keys())[0]).toBe('Esc');
 });
 
 test('a draft survives a reload, goes as one paste with Enter apart, and does not resize the session', async () => {
   const { receives, phone, machine, session } = await startTypist(BRACKETED_PASTE);
   const prompt = phone.page.getByRole('textbox', { name: 'Prompt' });
   const rows = async () => (await machine.client.request('session.get', { session: session.id })).rows;
-  await phone.tap('Escape');
+  await phone.tap('Esc');
   await receives('^[');
   const before = await rows();
   await phone.tap('Compose');
@@ -190,4 +190,12 @@ test('on a desktop, Enter sends the compose box and Escape returns to the termin
   for (const key of ['a', 'Shift+Enter', 'b', 'Enter', 'Escape', 'c', 'Shift+Enter'])
     await desktop.page.keyboard.press(key);
   await receives('a^Mb^Mc^[^M');
+});
+
+test('control characters in the compose box neither end its paste nor act as keys', async () => {
+  const { receives, phone } = await startTypist();
+  await phone.tap('Compose');
+  await phone.page.getByRole('textbox', { name: 'Prompt' }).fill('a\x1b[201~\x03b');
+  await phone.tap('Send without Enter');
+  await receives('a␛[201~␃b');
 });

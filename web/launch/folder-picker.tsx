@@ -80,7 +80,7 @@ export function FolderPicker({ machine: { client }, recent, from, onPick }: Pick
             ))}
           </section>
         )}
-        <h3 class="muted">
+        <h3>
           <Path path={folderOf(listing?.path ?? path.value, home)} />
         </h3>
         <ErrorText text={error} />
@@ -99,6 +99,12 @@ export function FolderPicker({ machine: { client }, recent, from, onPick }: Pick
             />
           ))}
         </section>
+        {!listing && !error && <p class="muted">Looking…</p>}
+        {listing && folders.length === 0 && !isPath && (
+          <p class="muted">
+            {typed ? 'No folder here matches. A path starts with / or ~.' : 'No folders in here.'}
+          </p>
+        )}
         {(listing?.whole === false || folders.length > MOST_SHOWN) && (
           <p class="muted">There are more. Filter them, or type a path.</p>
         )}

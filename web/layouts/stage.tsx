@@ -89,7 +89,7 @@ function SlotBar({ place, at, focused }: { place: Place; at: number; focused: bo
       <button
         type="button"
         class="slot-name"
-        aria-label={`${focused ? 'Replace' : 'Focus'} pane ${at + 1}, ${name}`}
+        title={`${focused ? 'Replace' : 'Focus'} pane ${at + 1}`}
         aria-current={focused}
         onClick={() => (focused ? openSwitcher() : open(place))}
       >

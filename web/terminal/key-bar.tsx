@@ -13,7 +13,7 @@ import type { Keyboard } from './keyboard.ts';
 const MAIN_KEYS = { page: 'keys', label: 'Main keys', face: 'keys' } as const;
 const NEXT = {
   keys: { page: 'symbols', label: 'Symbols', face: '|~/' },
-  symbols: { page: 'functions', label: 'Navigation and function keys', face: 'fn' },
+  symbols: { page: 'functions', label: 'Fn and navigation keys', face: 'fn' },
   functions: MAIN_KEYS,
   snippets: MAIN_KEYS,
 } as const;

@@ -8,6 +8,7 @@ import { type Chord, eventOf, isCharacter, legacyBytesOf, NAMED_KEYS } from '../
 import type { Revision } from '../typing/revision.ts';
 import { IME_KEY, SoftField } from '../typing/soft-field.ts';
 import { Sticky } from '../typing/sticky.ts';
+import { harmless } from './text/harmless.ts';
 
 /** Agents take an Enter that comes hard on the heels of text as a part of it, and do not submit. */
 const ENTER_GAP_MS = 200;
@@ -52,15 +53,16 @@ export class Keyboard {
 
   /** Sends text as if it were typed, unless it has lines or tabs, which a program would act on. */
   type(text: string): void {
+    const plain = harmless(text);
     this.settle();
-    if (/[\n\t]/.test(text)) this.terminal.paste(text);
-    else this.terminal.input(text);
+    if (/[\n\t]/.test(plain)) this.terminal.paste(plain);
+    else this.terminal.input(plain);
   }
 
   /** Sends text in one piece, bracketed if the program has asked for that. */
   paste(text: string): void {
     this.settle();
-    this.terminal.paste(text);
+    this.terminal.paste(harmless(text));
   }
 
   /** Presses Enter after a pause, or before the next key if that comes sooner. */
@@ -73,6 +75,11 @@ export class Keyboard {
   dispose(): void {
     this.settle();
     this.field?.dispose();
+  }
+
+  /** Whether the program can tell a pasted line break from Enter. */
+  get bracketsPastes(): boolean {
+    return this.terminal.modes.bracketedPasteMode;
   }
 
   private get kitty(): boolean {

@@ -6,6 +6,7 @@ import { type Signal, useSignal } from '@preact/signals';
 import { ArrowDownToLine, Bell, CloudOff, Scaling } from 'lucide-preact';
 import { useEffect, useRef } from 'preact/hooks';
 import type { SessionInfo } from '../../protocol/messages.ts';
+import { reloadApp } from '../install/update.ts';
 import type { Machine } from '../state/machine.ts';
 import { hasTouch } from '../state/viewport.ts';
 import { Empty, Spinner } from '../ui/controls.tsx';
@@ -123,7 +124,7 @@ function Unloadable() {
       title="The terminal did not load"
       text="The connection dropped, or pocketty was updated."
     >
-      <button type="button" class="button primary" onClick={() => location.reload()}>
+      <button type="button" class="button primary" onClick={reloadApp}>
         Reload
       </button>
     </Empty>

@@ -160,7 +160,7 @@ export class Surface {
 
   paste(): void {
     this.selection.clear();
-    void pasteClipboard(this.terminal);
+    void pasteClipboard(this.keyboard);
   }
 
   copyScreen(): void {
@@ -214,7 +214,7 @@ export class Surface {
   private pasted(event: ClipboardEvent): void {
     event.preventDefault();
     event.stopPropagation();
-    pasteText(this.terminal, event.clipboardData?.getData('text/plain') ?? '');
+    pasteText(this.keyboard, event.clipboardData?.getData('text/plain') ?? '');
   }
 
   private send(data: string | Uint8Array): void {

@@ -12,6 +12,7 @@ export const Chord = z.object({
 export type Chord = z.infer<typeof Chord>;
 
 interface NamedKey {
+  /** Holds any word on the face, so that voice control finds the key by what it shows. */
   label: string;
   face: string;
   /** Deprecated in the DOM, but it is what xterm.js reads. */
@@ -22,23 +23,23 @@ interface NamedKey {
 export const FUNCTION_KEYS = Array.from({ length: 12 }, (_, at) => `F${at + 1}`);
 
 export const NAMED_KEYS = new Map<string, NamedKey>([
-  ['Escape', { label: 'Escape', face: 'esc', keyCode: 27 }],
+  ['Escape', { label: 'Esc', face: 'esc', keyCode: 27 }],
   ['Tab', { label: 'Tab', face: 'tab', keyCode: 9 }],
   ['Enter', { label: 'Enter', face: 'enter', keyCode: 13 }],
   [' ', { label: 'Space', face: 'space', keyCode: 32 }],
-  ['Backspace', { label: 'Backspace', face: 'bksp', keyCode: 8, repeats: true }],
-  ['Delete', { label: 'Delete', face: 'del', keyCode: 46, repeats: true }],
-  ['Insert', { label: 'Insert', face: 'ins', keyCode: 45 }],
+  ['Backspace', { label: 'Backspace', face: '⌫', keyCode: 8, repeats: true }],
+  ['Delete', { label: 'Del', face: 'del', keyCode: 46, repeats: true }],
+  ['Insert', { label: 'Ins', face: 'ins', keyCode: 45 }],
   ['ArrowLeft', { label: 'Left', face: '←', keyCode: 37, repeats: true }],
   ['ArrowDown', { label: 'Down', face: '↓', keyCode: 40, repeats: true }],
   ['ArrowUp', { label: 'Up', face: '↑', keyCode: 38, repeats: true }],
   ['ArrowRight', { label: 'Right', face: '→', keyCode: 39, repeats: true }],
   ['Home', { label: 'Home', face: 'home', keyCode: 36 }],
   ['End', { label: 'End', face: 'end', keyCode: 35 }],
-  ['PageUp', { label: 'Page Up', face: 'pgup', keyCode: 33, repeats: true }],
-  ['PageDown', { label: 'Page Down', face: 'pgdn', keyCode: 34, repeats: true }],
+  ['PageUp', { label: 'PgUp', face: 'pgup', keyCode: 33, repeats: true }],
+  ['PageDown', { label: 'PgDn', face: 'pgdn', keyCode: 34, repeats: true }],
   ...FUNCTION_KEYS.map((key, at) => [key, { label: key, face: key, keyCode: 112 + at }] as const),
-  ['Control', { label: 'Control', face: 'ctrl', keyCode: 17 }],
+  ['Control', { label: 'Ctrl', face: 'ctrl', keyCode: 17 }],
   ['Alt', { label: 'Alt', face: 'alt', keyCode: 18 }],
 ]);
 
@@ -47,10 +48,10 @@ const ODD_CONTROLS: Record<string, string> = { '/': '\x1f', '-': '\x1f', '?': '\
 
 export const isCharacter = (key: string): boolean => [...key].length === 1;
 
-/** Such as `Control-Shift-Left`. Two chords with one label are the same. */
+/** Such as `Ctrl-Shift-Left`. Two chords with one label are the same. */
 export function labelOf({ key, ctrl, alt, shift }: Chord): string {
   const name = NAMED_KEYS.get(key)?.label ?? (ctrl || alt || shift ? key.toUpperCase() : key);
-  return [ctrl && 'Control', alt && 'Alt', shift && 'Shift', name].filter(Boolean).join('-');
+  return [ctrl && 'Ctrl', alt && 'Alt', shift && 'Shift', name].filter(Boolean).join('-');
 }
 
 export function eventOf({ key, ctrl = false, alt = false, shift = false }: Chord): KeyboardEventInit {

@@ -8,7 +8,7 @@ import { Face, Key } from './key.tsx';
 import { barKeys, DEFAULT_KEYS } from './saved.ts';
 
 const MODIFIERS = [
-  ['ctrl', 'Control'],
+  ['ctrl', 'Ctrl'],
   ['alt', 'Alt'],
   ['shift', 'Shift'],
 ] as const;
@@ -70,7 +70,7 @@ function problemWith(chord: Chord): string | undefined {
   if (!NAMED_KEYS.has(key) && !isCharacter(key))
     return 'Type one character, or choose a key. For more, save a snippet.';
   if ((key === 'Control' || key === 'Alt') && (ctrl || alt || shift))
-    return `${key} holds for the next key, so add it by itself.`;
+    return `${labelOf({ key })} holds for the next key, so add it by itself.`;
   if (barKeys.current.value.some((each) => labelOf(each) === labelOf(chord)))
     return `${labelOf(chord)} is on the bar already.`;
   return undefined;
@@ -83,7 +83,7 @@ function NewKey({ done }: { done(): void }) {
   const error = useSignal<string>();
   const add = (event: Event): void => {
     event.preventDefault();
-    // Control-R is written with a capital, but not pressed with Shift.
+    // Ctrl-R is written with a capital, but not pressed with Shift.
     const typed = held.value.ctrl || held.value.alt ? character.value.toLowerCase() : character.value;
     const chord = { key: named.value || typed, ...held.value };
     error.value = problemWith(chord);

@@ -7,6 +7,7 @@ import {
   ArrowRight,
   ArrowUp,
   CornerDownLeft,
+  Delete,
   type LucideIcon,
 } from 'lucide-preact';
 import type { ComponentChildren } from 'preact';
@@ -24,6 +25,7 @@ const ICONS = new Map<string, LucideIcon>([
   ['ArrowDown', ArrowDown],
   ['ArrowUp', ArrowUp],
   ['ArrowRight', ArrowRight],
+  ['Backspace', Delete],
   ['Enter', CornerDownLeft],
 ]);
 

@@ -1,6 +1,7 @@
 /** The pages of the key bar: the user's keys, symbols, navigation and function keys, and snippets. */
 
 import { Pencil } from 'lucide-preact';
+import { hasTouch } from '../state/viewport.ts';
 import type { Keyboard } from '../terminal/keyboard.ts';
 import { type Chord, FUNCTION_KEYS, labelOf, NAMED_KEYS } from './chord.ts';
 import { Face, Key } from './key.tsx';
@@ -17,6 +18,8 @@ const FIXED_PAGES = {
     ...['End', 'PageDown', 'Delete', ...FUNCTION_KEYS.slice(6)],
   ],
 };
+
+const EDIT = hasTouch ? 'Edit keys and snippets' : 'Edit snippets';
 
 interface Typing {
   keyboard: Keyboard | undefined;
@@ -70,9 +73,9 @@ function Snippets({ keyboard }: Typing) {
           {snippet.enter && <Face chord={{ key: 'Enter' }} />}
         </Key>
       ))}
-      <Key label="Edit keys and snippets" class="tool" press={openTypingSettings}>
+      <Key label={EDIT} class="tool" press={openTypingSettings}>
         <Pencil size={15} />
-        {saved.length > 0 ? 'Edit' : 'Edit keys and snippets'}
+        {saved.length > 0 ? 'Edit' : EDIT}
       </Key>
     </div>
   );

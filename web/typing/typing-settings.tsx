@@ -17,7 +17,7 @@ export function TypingSettings() {
 
 export function openTypingSettings(): void {
   openSheet(
-    <Sheet title="Keys and snippets">
+    <Sheet title={hasTouch ? 'Keys and snippets' : 'Typing'}>
       <TypingSettings />
     </Sheet>,
   );

@@ -1,36 +1,36 @@
 /** Pastes into a terminal, and asks first where a line break would run a command. */
 
 import { useSignal } from '@preact/signals';
-import type { Terminal } from '@xterm/xterm';
 import { notify } from '../../state/notice.ts';
 import { closeSheet, openSheet, Sheet } from '../../ui/sheet.tsx';
+import type { Keyboard } from '../keyboard.ts';
 import { readClipboard } from './clipboard.ts';
 import { harmless } from './harmless.ts';
 
 /** Enough to recognize a paste by. Laying out megabytes would freeze the page. */
 const EXCERPT_LENGTH = 2000;
 
-export async function pasteClipboard(terminal: Terminal): Promise<void> {
+export async function pasteClipboard(keyboard: Keyboard): Promise<void> {
   const text = await readClipboard();
-  if (text === undefined) openSheet(<PasteField terminal={terminal} />);
+  if (text === undefined) openSheet(<PasteField keyboard={keyboard} />);
   else if (text === '') notify('The clipboard holds no text.');
-  else pasteText(terminal, text);
+  else pasteText(keyboard, text);
 }
 
-export function pasteText(terminal: Terminal, raw: string): void {
+export function pasteText(keyboard: Keyboard, raw: string): void {
   const text = harmless(raw);
-  if (text.includes('\n') && !terminal.modes.bracketedPasteMode) {
-    openSheet(<ConfirmPaste terminal={terminal} text={text} />);
+  if (text.includes('\n') && !keyboard.bracketsPastes) {
+    openSheet(<ConfirmPaste keyboard={keyboard} text={text} />);
   } else if (text) {
-    terminal.paste(text);
+    keyboard.paste(text);
   }
 }
 
-function ConfirmPaste({ terminal, text }: { terminal: Terminal; text: string }) {
+function ConfirmPaste({ keyboard, text }: { keyboard: Keyboard; text: string }) {
   const lines = text.replace(/\n$/, '').split('\n').length;
   const paste = (): void => {
     closeSheet();
-    terminal.paste(text);
+    keyboard.paste(text);
   };
   return (
     <Sheet title={lines === 1 ? 'Paste and press Enter?' : `Paste ${lines} lines?`}>
@@ -47,11 +47,11 @@ function ConfirmPaste({ terminal, text }: { terminal: Terminal; text: string }) 
   );
 }
 
-function PasteField({ terminal }: { terminal: Terminal }) {
+function PasteField({ keyboard }: { keyboard: Keyboard }) {
   const text = useSignal('');
   const paste = (): void => {
     closeSheet();
-    pasteText(terminal, text.value);
+    pasteText(keyboard, text.value);
   };
   return (
     <Sheet title="Paste">
