@@ -184,7 +184,7 @@ test('shortcuts drive a desktop, and none of their keys reaches a program', asyn
 test('opening 40 sessions in turn leaves a few terminals and WebGL contexts, and none blank', async () => {
   const machine = await startMachine();
   for (let n = 0; n < 40; n++) await machine.run(`echo number${n}.; cat`, { name: `s${n}` });
-  const desk = await pairPhone(machine, { ...DESKTOP, viewport: { width: 320, height: 240 } });
+  const desk = await pairPhone(machine, { ...DESKTOP, webgl: true, viewport: { width: 320, height: 240 } });
   const contexts = await desk.page.evaluateHandle(() => {
     const made = new Set();
     const { getContext } = HTMLCanvasElement.prototype;

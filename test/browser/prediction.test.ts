@@ -7,22 +7,14 @@ import { startProxy } from '../harness/proxy.ts';
 
 const INPUT_BOX = [process.execPath, join(import.meta.dirname, '../harness/input-box.js')];
 
-function refuseWebGl() {
-  const { getContext } = HTMLCanvasElement.prototype;
-  HTMLCanvasElement.prototype.getContext = function (kind, options) {
-    return kind === 'webgl2' ? null : getContext.call(this, kind, options);
-  };
-}
-
 /** A phone 150 ms from a session that has shown `ready`. */
-async function slowPhone(command, ready, { webgl = true, ...options } = {}) {
+async function slowPhone(command, ready, { webgl = false, ...options } = {}) {
   const machine = await startMachine();
   writeFileSync(join(machine.userHome, '.zshrc'), "PS1='$ ' RPS1=right\n");
   await machine.run(command, options);
   const proxy = await startProxy(machine.url, { delayMs: 75 });
-  const phone = await openPhone();
+  const phone = await openPhone({ webgl });
   await phone.page.addInitScript(() => delete window.RTCPeerConnection);
-  if (!webgl) await phone.page.addInitScript(refuseWebGl);
   await phone.page.goto(proxy.rewrite((await machine.code()).url));
   await phone.reaches(/\d{3} ms/);
   await phone.shows(ready);

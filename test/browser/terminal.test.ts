@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { DESKTOP, openPhone, pairPhone } from '../harness/browser.ts';
+import { DESKTOP, pairPhone } from '../harness/browser.ts';
 import { startMachine } from '../harness/machine.ts';
 
 /** Prints each byte that it is sent, after `setup`. */
@@ -9,7 +9,7 @@ async function phoneIn(command = undefined, options = {}) {
   const machine = await startMachine();
   const session = await machine.run(command, options);
   const info = () => machine.client.request('session.get', { session: session.id });
-  return { machine, session, info, phone: await pairPhone(machine) };
+  return { machine, session, info, phone: await pairPhone(machine, { webgl: true }) };
 }
 
 const hasFocus = (phone) => phone.terminal(({ textarea }) => textarea === document.activeElement);
@@ -113,14 +113,7 @@ test('a swipe scrolls a program that tracks the mouse, as a wheel would', async 
 test('without WebGL the terminal is drawn in the DOM', async () => {
   const machine = await startMachine();
   await machine.run("printf '\\033[38;2;200;40;40mplain sight'; cat");
-  const phone = await openPhone();
-  await phone.page.addInitScript(() => {
-    const { getContext } = HTMLCanvasElement.prototype;
-    HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
-      return kind === 'webgl2' ? null : getContext.call(this, kind, ...rest);
-    };
-  });
-  await phone.pair(machine);
+  const phone = await pairPhone(machine, { webgl: false });
   await expect.poll(() => drawnAsText(phone)).toEqual([expect.stringContaining('plain sight')]);
 });
 

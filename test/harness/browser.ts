@@ -38,8 +38,18 @@ function sharedBrowser() {
   return launched;
 }
 
-/** A browser with nothing stored, on a blank page. `options` are Playwright's, for a context. */
-export async function openPhone({ browser = sharedBrowser(), ...options } = {}) {
+function refuseWebGl() {
+  const { getContext } = HTMLCanvasElement.prototype;
+  HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
+    return kind === 'webgl2' ? null : getContext.call(this, kind, ...rest);
+  };
+}
+
+/**
+ * A browser with nothing stored, on a blank page. `options` are Playwright's, for a context. With no
+ * GPU, WebGL costs seconds for each terminal, so only tests of drawing ask for it.
+ */
+export async function openPhone({ browser = sharedBrowser(), webgl = false, ...options } = {}) {
   // A worker would hide requests from `page.route`. Pass `serviceWorkers: 'allow'` to have one.
   const usual = { ...PHONE, deviceScaleFactor: PIXEL_RATIO, serviceWorkers: 'block' };
   const context = await (await browser).newContext({ ...usual, ...options });
@@ -50,6 +60,7 @@ export async function openPhone({ browser = sharedBrowser(), ...options } = {}) 
       throw new Error(`The policy's ${violatedDirective} blocked ${blockedURI}`);
     });
   });
+  if (!webgl) await context.addInitScript(refuseWebGl);
   onTestFinished(async () => {
     await context.close();
     expect(faults).toEqual([]);

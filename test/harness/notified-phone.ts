@@ -33,7 +33,7 @@ export async function notifiedPhone(service, machine, options = {}) {
   // A profile of its own, because a private window shows no notifications.
   const context = await chromium.launchPersistentContext(temporaryFolder(), {
     executablePath: findBrowser(),
-    args: FLAGS,
+    args: [...FLAGS, '--disable-3d-apis'],
     ...PHONE,
     permissions: ['notifications'],
     ...options,
