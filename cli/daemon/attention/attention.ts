@@ -146,6 +146,7 @@ export class Attention {
   }
 
   exited(exitCode: number): void {
+    if (this.over) return;
     this.tracker.exited(exitCode, this.startedAt);
     this.update();
     this.dispose();

@@ -165,6 +165,17 @@ describe('a command', () => {
   });
 });
 
+test.each([
+  ['by itself', 1],
+  ['because it was closed', 0],
+])('a program that fails %s after a long run makes %i calls', (how, calls) => {
+  const p = watchedProgram();
+  p.wait(LONG_COMMAND_MS);
+  if (how !== 'by itself') p.attention.dispose();
+  p.attention.exited(129);
+  expect([p.calls.size, p.info.reason !== '']).toEqual([calls, calls > 0]);
+});
+
 test('progress alone means working, and then done or error', () => {
   const p = watchedProgram();
   p.print(osc('9;4;3'));

@@ -129,6 +129,8 @@ export class Session {
 
   /** Resolves once the program is gone. */
   end(): Promise<void> {
+    // An end that was asked for is no failure, and no news.
+    this.attention.dispose();
     this.pty.end();
     return this.exited;
   }
