@@ -1,7 +1,8 @@
 /** What the daemon and its gateway say to each other over the child process's own channel. */
 
 import type { FailureData } from '../protocol/failure.ts';
-import type { EventData, Party, Reach } from '../protocol/messages.ts';
+import type { EventData, Party } from '../protocol/messages.ts';
+import type { Reach, SettledReach } from '../protocol/reach.ts';
 
 /** The methods that the daemon checks and then leaves to the gateway. */
 export type GatewayMethod =
@@ -20,7 +21,7 @@ export interface Notice {
 }
 
 export type ToGateway =
-  /** Always first. Without `reach`, the gateway uses the way it used last. */
+  /** Always first. */
   | { type: 'start'; reach?: Reach }
   | { type: 'request'; id: number; method: GatewayMethod; params: unknown; party: Party }
   | { type: 'notice'; notice: Notice }
@@ -28,8 +29,8 @@ export type ToGateway =
   | { type: 'withdrawn'; session: string };
 
 export type FromGateway =
-  /** Viewers can connect. Sent again when any of this changes. */
-  | { type: 'ready'; url: string; way: NonNullable<Reach['way']>; port: number; problem: string | null }
+  /** It listens, and knows whether its way is up. Sent again when any of this changes. */
+  | { type: 'ready'; reach: SettledReach; url: string; reachable: boolean; problem: string | null }
   /** It could not start, and is about to exit. */
   | { type: 'failed'; error: FailureData }
   | { type: 'reply'; id: number; result?: unknown; error?: FailureData }

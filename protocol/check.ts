@@ -18,7 +18,7 @@ export function check<S extends z.ZodMiniType>(
   throw new Failure(code, `${what} is malformed: ${field} ${issue ? explain(issue) : 'is not valid'}.`);
 }
 
-function explain(issue: z.core.$ZodIssue): string {
+export function explain(issue: z.core.$ZodIssue): string {
   if (issue.code === 'invalid_type') return `should be of type ${issue.expected}`;
   if (issue.code === 'too_big') return `is over the limit of ${issue.maximum}`;
   if (issue.code === 'too_small') return `is under the minimum of ${issue.minimum}`;

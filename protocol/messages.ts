@@ -7,6 +7,7 @@ import * as z from 'zod/mini';
 import { MAX_COLS, MAX_NAME_LENGTH, MAX_REPLY_LENGTH, MAX_ROWS, MIN_COLS } from './limits.ts';
 import { Preview, PreviewRequest } from './preview.ts';
 import { Subscription } from './push.ts';
+import { Reach } from './reach.ts';
 import { Answer, Request } from './requests.ts';
 
 const count = z.int().check(z.gte(0));
@@ -89,15 +90,6 @@ export const Party = z.object({
 });
 export type Party = z.infer<typeof Party>;
 
-/** How viewers reach this computer. */
-export const Reach = z.object({
-  /** Absent: the way used last. */
-  way: z.optional(z.enum(['local', 'lan'])),
-  /** 0 picks a free port. Absent: the port used last, else the first free one from the default up. */
-  port: z.optional(z.int().check(z.gte(0), z.lte(65535))),
-});
-export type Reach = z.infer<typeof Reach>;
-
 export const Status = z.object({
   version: z.string(),
   daemonPid: z.int(),
@@ -105,6 +97,11 @@ export const Status = z.object({
   gatewayPid: z.nullable(z.int()),
   url: z.nullable(z.string()),
   way: z.nullable(z.string()),
+  /** The tunnel's, if that is the way. */
+  provider: z.nullable(z.string()),
+  anonymous: z.boolean(),
+  /** False while the way is down. `url` then works only on the computer itself. */
+  reachable: z.boolean(),
   /** What keeps devices from reaching this computer, and what to do about it. */
   problem: z.nullable(z.string()),
   /** How many sessions are running. */
@@ -246,7 +243,7 @@ export const methods = {
   'push.test': method(nothing, nothing),
 
   'daemon.status': method(nothing, Status),
-  /** Makes sure that a gateway runs, the way it did last unless `reach` is given. Answers once reachable. */
+  /** Makes sure that a gateway runs, and as `reach` asks. Answers once it is reachable, or knows why not. */
   'daemon.serve': method(z.object({ reach: z.optional(Reach) }), Status),
   /** Ends every session, the gateway and the daemon. */
   'daemon.stop': method(nothing, nothing),

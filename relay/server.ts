@@ -55,10 +55,12 @@ export class RelayServer {
   private readonly sockets = new WebSocketServer(SOCKET_OPTIONS);
   private readonly lobby = new Lobby(systemClock, MAX_HTTP_CONNECTIONS, HTTP_CONNECTION_MS);
   private readonly leaveLobby = new WeakMap<Duplex, Dispose>();
-  private readonly options: Required<RelayOptions>;
+  private readonly given: Required<RelayOptions>;
+  private options: Required<RelayOptions>;
 
   constructor(options: RelayOptions) {
-    this.options = { machines: false, base: '/', hosts: [], origins: [], ...options };
+    this.given = { machines: false, base: '/', hosts: [], origins: [], ...options };
+    this.options = this.given;
     this.http.on('connection', (socket) => {
       const leave = this.lobby.enter(() => socket.destroy());
       this.leaveLobby.set(socket, leave);
@@ -76,6 +78,18 @@ export class RelayServer {
   async listen(address: string, port: number): Promise<number> {
     await once(this.http.listen(port, address), 'listening');
     return (this.http.address() as AddressInfo).port;
+  }
+
+  /** Also serves the app as a proxy or a tunnel shows it at `url`, whether that rewrites requests or not. */
+  answerAt(url: string): void {
+    const { hostname, origin, pathname } = new URL(url);
+    const { hosts, origins } = this.given;
+    this.options = {
+      ...this.given,
+      base: pathname,
+      hosts: [...hosts, hostname],
+      origins: [...origins, origin],
+    };
   }
 
   close(): void {
@@ -103,15 +117,21 @@ export class RelayServer {
       return fail(405, 'Only GET and HEAD are allowed.', { allow: 'GET, HEAD' });
     }
     if (`${path}/` === base) return fail(308, 'The app is one slash further.', { location: base });
-    const file = path.slice(base.length) || 'index.html';
-    if (!path.startsWith(base) || !(await serveFile(app, file, request, response))) fail(404, 'Not found.');
+    const file = this.below(path);
+    if (file === undefined || !(await serveFile(app, file || 'index.html', request, response)))
+      fail(404, 'Not found.');
+  }
+
+  private below(path: string): string | undefined {
+    const base = [this.options.base, this.given.base].find((each) => path.startsWith(each));
+    return base && path.slice(base.length);
   }
 
   private upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void {
-    const { router, machines, base, hosts, origins } = this.options;
+    const { router, machines, hosts, origins } = this.options;
     const { host, path } = targetOf(request);
-    const isViewer = path === base + SOCKET_PATHS.viewer;
-    const isMachine = machines && path === base + SOCKET_PATHS.machine;
+    const isViewer = this.below(path) === SOCKET_PATHS.viewer;
+    const isMachine = machines && this.below(path) === SOCKET_PATHS.machine;
     const foreign = !isOwnOrigin(request.headers.origin, host, origins);
     if (!isOwnHost(host, hosts) || (foreign && !isViewer)) {
       turnAway(socket, '403 Forbidden');

@@ -1,51 +1,72 @@
 /** The ways that devices reach this computer: the flags that choose one, and how each is described. */
 
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
 import type { Client } from '../../protocol/client/client.ts';
 import type { Status } from '../../protocol/messages.ts';
+import { MAX_PORT, PROVIDERS, type Reach } from '../../protocol/reach.ts';
 import { plainLine } from '../../protocol/text.ts';
+import { askedReach, type Choice } from '../config/choice.ts';
 import { styles } from './output/print.ts';
 import { wholeNumber } from './values.ts';
 
-const MAX_PORT = 65_535;
-
-const WAYS: Record<string, { where: string; further: string }> = {
+const WAYS: Record<string, { where: string; further?: string }> = {
   local: { where: 'this computer only', further: 'To reach it from a phone: pocketty start --lan' },
   lan: {
     where: 'the local network',
-    further: 'Use the same Wi-Fi. From further away, reach this port through a VPN.',
+    further: 'Use the same Wi-Fi. From anywhere else: pocketty start --tunnel',
   },
+  relay: { where: 'through a relay' },
+  proxy: { where: 'behind your reverse proxy' },
+  devtunnel: {
+    where: 'through a private devtunnel',
+    further: 'The phone logs in with the same account as devtunnel.',
+  },
+  'anonymous devtunnel': { where: 'through an anonymous devtunnel' },
+  cloudflared: {
+    where: 'through a public Cloudflare tunnel',
+    further: 'Its address changes with every start, and devices must then pair again.',
+  },
+  tailscale: { where: 'your tailnet', further: 'The phone must be on the tailnet too.' },
+  'anonymous tailscale': { where: 'through a public Tailscale Funnel' },
 };
 
-export interface ReachFlags {
-  local?: boolean;
-  lan?: boolean;
-  port?: number;
-}
+export type ReachFlags = Choice;
 
 export const addReachFlags = (command: Command): Command =>
   command
-    .addOption(new Option('--local', 'serve this computer only').conflicts('lan'))
+    .option('--local', 'serve this computer only')
     .option('--lan', 'serve the local network')
+    .option('--tunnel [provider]', `serve through ${PROVIDERS.join(', ')}`)
+    .option('--anonymous', 'let the tunnel ask for no login')
+    .option('--relay <url>', 'serve through a hosted relay')
+    .option('--relay-key <key>', "the relay's access key")
+    .option('--public-url <url>', 'serve behind your own reverse proxy')
     .option('--port <number>', 'listen on this port; 0 picks a free one', wholeNumber(0, MAX_PORT));
 
-export const choosesReach = ({ local, lan, port }: ReachFlags): boolean =>
-  Boolean(local || lan || port !== undefined);
+/** What the flags and the environment ask for. Throws if that makes no sense. */
+export const reachAsked = (flags: ReachFlags): Reach | undefined => askedReach(flags, process.env);
 
-/** Resolves once devices can connect. What the flags leave open stays as it was last time. */
-export function serve(client: Client, flags: ReachFlags): Promise<Status> {
-  const way = flags.local ? 'local' : flags.lan ? 'lan' : undefined;
-  return client.request('daemon.serve', choosesReach(flags) ? { reach: { way, port: flags.port } } : {});
+/** Resolves once devices can connect, or it is known why they cannot. */
+export async function serve(client: Client, flags: ReachFlags): Promise<Status> {
+  // The gateway would carry on without a config file that has a fault, but a person should hear of it.
+  (await import('../config/config.ts')).readConfig();
+  return client.request('daemon.serve', { reach: reachAsked(flags) });
 }
 
-export const whereOf = (way: string): string => WAYS[way]?.where ?? plainLine(way);
+function wordsFor({ way, provider, anonymous }: Status): (typeof WAYS)[string] {
+  const name = provider ?? way ?? '';
+  return (anonymous && WAYS[`anonymous ${name}`]) || (WAYS[name] ?? { where: plainLine(name) });
+}
+
+export const whereOf = (status: Status): string =>
+  status.reachable ? wordsFor(status).where : 'this computer only';
 
 /** Says which way is in use, and then what is wrong with it or how to reach further. */
-export function banner({ way, problem }: Status, stream: NodeJS.WriteStream = process.stdout): string[] {
+export function banner(status: Status, stream: NodeJS.WriteStream = process.stdout): string[] {
   const { bold, dim, yellow } = styles(stream);
-  const further = way && WAYS[way]?.further;
+  const { further } = wordsFor(status);
   return [
-    `${bold('pocketty')} is ${way ? `serving ${whereOf(way)}` : 'not reachable'}.`,
-    ...(problem ? [yellow(plainLine(problem))] : further ? [dim(further)] : []),
+    `${bold('pocketty')} is ${status.way ? `serving ${whereOf(status)}` : 'not reachable'}.`,
+    ...(status.problem ? [yellow(plainLine(status.problem))] : further ? [dim(further)] : []),
   ];
 }

@@ -13,7 +13,7 @@ import { examples } from './output/examples.ts';
 import { print, styles, warn } from './output/print.ts';
 import { printInvitation } from './pairing/invitation.ts';
 import { isInteractive, waitForDevice } from './pairing/wait.ts';
-import { addReachFlags, choosesReach, type ReachFlags, serve } from './reach.ts';
+import { addReachFlags, type ReachFlags, reachAsked, serve } from './reach.ts';
 import * as values from './values.ts';
 
 /** What a shell reports for a program that Ctrl-C ended. */
@@ -79,11 +79,13 @@ export async function createSession(
 }
 
 const runDetached = withSessions(async (client, command: string[], flags: RunFlags) => {
+  const asked = reachAsked(flags);
   print((await createSession(client, command, flags)).id);
-  if (choosesReach(flags)) await serve(client, flags).catch(carryOn);
+  if (asked) await serve(client, flags).catch(carryOn);
 });
 
 export const runHere = withSessions(async (client, command: string[], flags: RunFlags) => {
+  reachAsked(flags);
   // The session comes first, so that a program that cannot start opens no port.
   const session = await createSession(client, command, flags, await localTerminal());
   if ((await invite(client, session, flags).catch(carryOn)) === 'interrupted') {

@@ -1,11 +1,14 @@
 /** `pocketty start`: starts the daemon and lets devices reach it. */
 
 import type { Command } from 'commander';
+import { Failure } from '../../protocol/failure.ts';
 import { runDaemonHere } from '../launch.ts';
 import { withDaemon } from './client.ts';
 import { examples } from './output/examples.ts';
 import { print, styles } from './output/print.ts';
-import { addReachFlags, banner, type ReachFlags, serve } from './reach.ts';
+import { addReachFlags, banner, type ReachFlags, reachAsked, serve } from './reach.ts';
+
+type StartFlags = ReachFlags & { foreground?: boolean };
 
 export function define(command: Command): void {
   addReachFlags(command)
@@ -18,18 +21,27 @@ export function define(command: Command): void {
       'after',
       examples({
         'pocketty start --lan': 'for phones on the same Wi-Fi',
+        'pocketty start --tunnel': 'from anywhere, through a private devtunnel',
         'pocketty start --local --port 0': 'for this computer only, on any free port',
         'pocketty start --foreground': 'under a service manager',
       }),
     )
-    .action(async (flags: ReachFlags & { foreground?: boolean }) => {
+    .action(async (flags: StartFlags) => {
+      reachAsked(flags);
       if (flags.foreground) await runDaemonHere();
       await start(flags);
     });
 }
 
-const start = withDaemon(async (client, flags: ReachFlags) => {
+const start = withDaemon(async (client, flags: StartFlags) => {
   const status = await serve(client, flags);
+  // It keeps trying, which is all that a service can do. Anyone else needs to know.
+  if (!status.reachable && !flags.foreground) {
+    throw new Failure(
+      'offline',
+      `${status.problem} Until then, pocketty serves this computer only, at ${status.url}`,
+    );
+  }
   print(
     ...banner(status),
     '',

@@ -12,12 +12,15 @@ import { age } from './output/wording.ts';
 import { whereOf } from './reach.ts';
 
 /** Scripts find the same fields whether or not a daemon runs. */
-const STOPPED: Record<keyof Status, null | 0> = {
+const STOPPED: Record<keyof Status, null | 0 | false> = {
   version: null,
   daemonPid: null,
   gatewayPid: null,
   url: null,
   way: null,
+  provider: null,
+  anonymous: false,
+  reachable: false,
   problem: null,
   sessions: 0,
   startedAt: null,
@@ -45,10 +48,11 @@ export function define(command: Command): void {
     });
 }
 
-function describe({ version, daemonPid, url, way, problem, sessions, startedAt }: Status): string[] {
+function describe(status: Status): string[] {
+  const { version, daemonPid, url, way, problem, sessions, startedAt } = status;
   const { bold, cyan, dim, yellow } = styles();
   const serving =
-    url && way ? `${whereOf(way)}, at ${cyan(url)}` : 'no devices; `pocketty start` lets them in';
+    url && way ? `${whereOf(status)}, at ${cyan(url)}` : 'no devices; `pocketty start` lets them in';
   return [
     `${bold('pocketty')} ${version} is running.`,
     ...table([

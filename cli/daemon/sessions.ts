@@ -8,6 +8,7 @@ import { MAX_NAME_LENGTH, MAX_SESSIONS } from '../../protocol/limits.ts';
 import { lookUp } from '../../protocol/lookup.ts';
 import type { Params } from '../../protocol/messages.ts';
 import { plainLine } from '../../protocol/text.ts';
+import { readConfig } from '../config/config.ts';
 import { withHooks } from './session/injection.ts';
 import { planLaunch } from './session/program.ts';
 import { Session } from './session/session.ts';
@@ -54,7 +55,7 @@ export class Sessions {
     const id = randomId(ID_BYTES);
     const launch = withHooks(planLaunch(id, request));
     const name = request.name === undefined ? this.freshName(launch.file) : this.vetName(request.name);
-    const session = new Session(id, name, launch, request);
+    const session = new Session(id, name, launch, request, historyLines());
     this.byId.set(id, session);
     session.changed.on(() => this.changed.emit(session));
     session.exited.then(() => this.keepExited(session));
@@ -118,5 +119,14 @@ export class Sessions {
       'name-taken',
       `${kind} is already called "${name}". Pick another name, or close that one.`,
     );
+  }
+}
+
+/** A fault in the config file is reported by `start`, `status` and `doctor`. It keeps no shell from opening. */
+function historyLines(): number | undefined {
+  try {
+    return readConfig().historyLines;
+  } catch {
+    return undefined;
   }
 }

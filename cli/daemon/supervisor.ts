@@ -4,7 +4,8 @@ import { Backoff } from '../../protocol/backoff.ts';
 import { systemClock, Timer } from '../../protocol/clock.ts';
 import { Emitter } from '../../protocol/emitter.ts';
 import { Failure } from '../../protocol/failure.ts';
-import type { EventData, Params, Party, Reach, Result, Status } from '../../protocol/messages.ts';
+import type { EventData, Params, Party, Result, Status } from '../../protocol/messages.ts';
+import type { Reach } from '../../protocol/reach.ts';
 import type { GatewayMethod, Notice } from '../gateway-ipc.ts';
 import type { Log } from '../log.ts';
 import { type Address, GatewayProcess } from './gateway-process.ts';
@@ -30,14 +31,16 @@ export class Supervisor {
 
   constructor(private readonly log: Log) {}
 
-  get status(): Pick<Status, 'gatewayPid' | 'url' | 'way' | 'problem'> {
+  get status(): Omit<Status, 'version' | 'daemonPid' | 'sessions' | 'startedAt'> {
     const address = this.current?.address;
-    if (!address) return { gatewayPid: null, url: null, way: null, problem: this.problem };
     return {
-      gatewayPid: this.current?.pid ?? null,
-      url: address.url,
-      way: address.way,
-      problem: address.problem,
+      gatewayPid: (address && this.current?.pid) ?? null,
+      url: address?.url ?? null,
+      way: address?.reach.way ?? null,
+      provider: address?.reach.provider ?? null,
+      anonymous: address?.reach.anonymous ?? false,
+      reachable: address?.reachable ?? false,
+      problem: address ? address.problem : this.problem,
     };
   }
 
@@ -85,7 +88,7 @@ export class Supervisor {
     const gateway = new GatewayProcess(reach, (message) => {
       if (message.type === 'pairing.ended') this.pairingEnded.emit(message.data);
       if (message.type !== 'ready' || this.current !== gateway) return;
-      this.working = { ...reach, way: message.way, port: message.port };
+      this.working = message.reach;
       this.problem = null;
       this.changed.emit();
     });
@@ -118,6 +121,13 @@ export class Supervisor {
   }
 }
 
-/** Port 0 means any, so the one in use will do. */
-const serves = (address: Address, { way, port }: Reach): boolean =>
-  (!way || way === address.way) && (!port || port === address.port);
+function serves({ reach: current, reachable }: Address, asked: Reach): boolean {
+  const same = (key: keyof Reach): boolean => asked[key] === undefined || asked[key] === current[key];
+  // Asking for a way that is down tries it afresh, and asking for a tunnel is asking for a private one.
+  if (asked.way && (!reachable || (current.anonymous && !asked.anonymous))) return false;
+  if (current.way === 'tunnel' && asked.anonymous !== undefined && asked.anonymous !== !!current.anonymous)
+    return false;
+  if (current.way === 'relay' && !same('key')) return false;
+  // Port 0 means any, so the one in use will do.
+  return same('way') && same('provider') && same('url') && (asked.port === 0 || same('port'));
+}

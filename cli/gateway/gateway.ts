@@ -4,11 +4,12 @@ import { hostname } from 'node:os';
 import * as z from 'zod/mini';
 import { fromBase64Url, randomBytes, toBase64Url } from '../../protocol/bytes.ts';
 import { check } from '../../protocol/check.ts';
-import { systemClock, Timer } from '../../protocol/clock.ts';
+import { systemClock } from '../../protocol/clock.ts';
 import { Failure } from '../../protocol/failure.ts';
 import { type Link, linkPair } from '../../protocol/link.ts';
-import { methods, type Party, type Reach, type Result } from '../../protocol/messages.ts';
+import { methods, type Party, type Result } from '../../protocol/messages.ts';
 import { Multipath } from '../../protocol/paths/multipath.ts';
+import type { Reach } from '../../protocol/reach.ts';
 import { base64Url } from '../../protocol/relay.ts';
 import { pairingUrl } from '../../protocol/secure/code.ts';
 import { Identity } from '../../relay/identity.ts';
@@ -22,25 +23,25 @@ import { bridge } from './bridge.ts';
 import { Codes } from './codes.ts';
 import { Devices } from './devices.ts';
 import { Door } from './door.ts';
+import { Entrance } from './entrance.ts';
 import { Push } from './push/push.ts';
-import { type Listening, listen, locate } from './reach.ts';
+import { listen } from './reach.ts';
 import { Uplink } from './uplink.ts';
 import { createWeriftPeer } from './werift-peer.ts';
 
 const SEED_BYTES = 32;
 /** What the embedded relay is called in the machine's proof. No network host can have this name. */
 const EMBEDDED_HOST = '(embedded)';
-/** How often to look whether the computer has moved to another network. Nothing reports it. */
-const ADDRESS_POLL_MS = 5000;
 
 const identityFile = new StoredFile('identity.json', 1, z.object({ seed: base64Url(SEED_BYTES) }));
 
 export interface Gateway {
   requests: { [M in GatewayMethod]: (params: unknown, party: Party) => Result<M> | Promise<Result<M>> };
   push: Push;
+  close(): Promise<void>;
 }
 
-/** Resolves once viewers can connect. The gateway then runs until its process ends. */
+/** Resolves once it listens. The gateway then runs until its process ends. */
 export async function startGateway(
   reach: Reach | undefined,
   tell: (message: FromGateway) => void,
@@ -49,7 +50,8 @@ export async function startGateway(
   const devices = new Devices(systemClock, log);
   const identity = loadIdentity();
   const router = new Router();
-  const listening = await listen(new RelayServer({ router, app: builtPath('web') }), reach);
+  const server = new RelayServer({ router, app: builtPath('web') });
+  const listening = await listen(server, reach);
 
   const [near, far] = linkPair();
   router.acceptMachine(far, EMBEDDED_HOST);
@@ -66,7 +68,7 @@ export async function startGateway(
   });
 
   async function serve(relayed: Link, key: string): Promise<void> {
-    const ice = { servers: [], loopbackOnly: listening.way === 'local' };
+    const { ice } = entrance;
     const link = new Multipath({ relayed, role: 'machine', createPeer: createWeriftPeer, ice });
     try {
       const { party, leave } = devices.enter(key, link);
@@ -80,12 +82,11 @@ export async function startGateway(
 
   codes.ended.on((data) => tell({ type: 'pairing.ended', data }));
   await uplink.ready;
-  const currentUrl = announce(listening, tell);
+  const entrance = new Entrance(listening, server, { identity, log }, tell);
   const requests: Gateway['requests'] = {
     async 'pairing.create'() {
-      const url = currentUrl();
       const { code, expiresAt } = await codes.create();
-      return { url: pairingUrl(url, code), code, expiresAt };
+      return { url: pairingUrl(entrance.url, code), code, expiresAt };
     },
     'device.list': () => ({ devices: devices.list() }),
     'device.revoke'(params) {
@@ -109,7 +110,7 @@ export async function startGateway(
       return {};
     },
   };
-  return { requests, push };
+  return { requests, push, close: () => entrance.close() };
 }
 
 function loadIdentity(): Identity {
@@ -119,20 +120,4 @@ function loadIdentity(): Identity {
     identityFile.write(stored);
   }
   return new Identity(fromBase64Url(stored.seed));
-}
-
-/** Tells the daemon where the app is, now and whenever that changes. Returns a way to look at once. */
-function announce(listening: Listening, tell: (message: FromGateway) => void): () => string {
-  const { way, port } = listening;
-  let told: string | undefined;
-  const look = (): string => {
-    const { url, problem } = locate(listening);
-    if (url !== told) tell({ type: 'ready', url, way, port, problem });
-    told = url;
-    if (way === 'lan') timer.restart(ADDRESS_POLL_MS);
-    return url;
-  };
-  const timer = new Timer(systemClock, look);
-  look();
-  return look;
 }

@@ -8,6 +8,8 @@ import { isWeriftFault } from './werift-faults.ts';
 
 /** The daemon says goodbye to viewers just before it stops the gateway, which must still pass that on. */
 const FAREWELL_MS = 50;
+/** Less than the daemon waits. */
+const CLOSE_TIMEOUT_MS = 2500;
 
 const log = createLog('gateway');
 let started: Promise<Gateway> | undefined;
@@ -26,6 +28,12 @@ async function reply({ id, method, params, party }: Extract<ToGateway, { type: '
   }
 }
 
+async function leave(code: number): Promise<void> {
+  setTimeout(() => process.exit(code), CLOSE_TIMEOUT_MS);
+  await started?.then((gateway) => gateway.close()).catch(() => {});
+  process.exit(code);
+}
+
 if (!process.send) {
   console.error('The daemon starts the gateway. Run `pocketty start`.');
   process.exit(1);
@@ -41,10 +49,10 @@ process.on('message', (message: ToGateway) => {
     tell({ type: 'failed', error: Failure.from(thrown).toJSON() }, () => process.exit(1)),
   );
 });
-process.on('disconnect', () => process.exit(0));
-process.on('SIGTERM', () => setTimeout(() => process.exit(0), FAREWELL_MS));
+process.on('disconnect', () => void leave(0));
+process.on('SIGTERM', () => setTimeout(() => void leave(0), FAREWELL_MS));
 process.on('uncaughtException', (error) => {
   const contained = isWeriftFault(error);
   log(`${contained ? 'WebRTC failed' : 'Crashed'}: ${error.stack ?? error}`);
-  if (!contained) process.exit(1);
+  if (!contained) void leave(1);
 });

@@ -1,43 +1,77 @@
-/** Opens the embedded relay's port, and knows the URL at which devices reach it. */
+/** Settles the way in and the port: as asked, else as configured, else as last time. */
 
-import { networkInterfaces } from 'node:os';
-import * as z from 'zod/mini';
+import { isDeepStrictEqual } from 'node:util';
 import { Failure } from '../../protocol/failure.ts';
-import { Reach } from '../../protocol/messages.ts';
+import { type Reach, SettledReach } from '../../protocol/reach.ts';
 import type { RelayServer } from '../../relay/server.ts';
+import { keyFor, reachOf } from '../config/choice.ts';
+import { type Config, readConfig } from '../config/config.ts';
 import { StoredFile } from '../stored-file.ts';
-import { lanAddress } from './lan-address.ts';
+import { defaultWay } from './ways/ways.ts';
 
 const DEFAULT_PORT = 7787;
 /** How many ports are tried, from the default up. */
 const PORT_RANGE = 100;
-const LOOPBACK = '127.0.0.1';
-/** On the local network, every address: the computer's own may change while the gateway runs. */
-const BIND = { local: LOOPBACK, lan: '0.0.0.0' };
+export const LOOPBACK = '127.0.0.1';
+/** The computer's own address may change while the gateway runs. */
+const EVERY_ADDRESS = '0.0.0.0';
 
-/** A browser ties what it stores to the URL, so a device stays paired only while the port stays the same. */
-const file = new StoredFile('reach.json', 1, z.required(Reach));
+/** A browser ties what it stores to the URL, so a device stays paired only while that stays the same. */
+const file = new StoredFile('reach.json', 1, SettledReach);
 
-export interface Listening extends Required<Reach> {
-  /** The port used last, if another program has taken it. */
-  lostPort?: number;
+export interface Listening {
+  reach: SettledReach;
+  config: Config;
+  /** What is amiss, whichever way is up. */
+  problem?: string;
 }
 
-export async function listen(server: RelayServer, asked: Reach | undefined): Promise<Listening> {
+export async function listen(server: RelayServer, asked: Reach = {}): Promise<Listening> {
   const last = file.read();
-  const way = asked?.way ?? last?.way ?? 'lan';
-  const explicit = asked?.port;
+  const { config, problem } = configOr(last);
+  const configured = reachOf(config);
+  const chosen = [asked, configured, last].find((each) => each?.way) ?? (await defaultWay());
+  const { way = 'lan', provider, url } = chosen;
+  const explicit = asked.port ?? configured.port;
+  const port = await bind(server, way === 'lan' ? EVERY_ADDRESS : LOOPBACK, explicit, last?.port);
+  const reach: SettledReach = {
+    way,
+    port,
+    ...(way === 'tunnel' && {
+      provider,
+      anonymous: asked.anonymous ?? configured.anonymous ?? chosen.anonymous,
+    }),
+    ...(way === 'proxy' && { url }),
+    ...(way === 'relay' && { url, key: asked.key ?? keyFor(url, configured) ?? keyFor(url, last ?? {}) }),
+  };
+  if (!isDeepStrictEqual(JSON.parse(JSON.stringify(reach)), last)) file.write(reach);
+  // A tunnel follows the port, and a relay does without it.
+  const moved = last && explicit === undefined && port !== last.port && way !== 'tunnel' && way !== 'relay';
+  return { reach, config, problem: moved ? lostPort(last.port) : problem };
+}
+
+/** A slip in the config file must not keep a gateway that crashed from coming back. */
+function configOr(last: SettledReach | undefined): Omit<Listening, 'reach'> {
+  try {
+    return { config: readConfig() };
+  } catch (thrown) {
+    if (!last) throw thrown;
+    return { config: { iceServers: [] }, problem: Failure.from(thrown).message };
+  }
+}
+
+const lostPort = (port: number): string =>
+  `Another program took port ${port}, where devices paired earlier look. Pair them again, or free it and run \`pocketty start --port ${port}\`.`;
+
+async function bind(server: RelayServer, address: string, explicit?: number, last?: number): Promise<number> {
   const defaults = Array.from({ length: PORT_RANGE }, (_, index) => DEFAULT_PORT + index);
-  const choices = explicit === undefined ? [...(last ? [last.port] : []), ...defaults] : [explicit];
   let cause = '';
-  for (const choice of choices) {
-    const port = await server.listen(BIND[way], choice).catch((error: NodeJS.ErrnoException) => {
+  for (const choice of explicit === undefined ? [last ?? DEFAULT_PORT, ...defaults] : [explicit]) {
+    const port = await server.listen(address, choice).catch((error: NodeJS.ErrnoException) => {
       if (error.code !== 'EADDRINUSE' && error.code !== 'EACCES') throw error;
       cause = error.code === 'EACCES' ? 'is not open to this user' : 'is in use by another program';
     });
-    if (port === undefined) continue;
-    if (way !== last?.way || port !== last.port) file.write({ way, port });
-    return { way, port, lostPort: explicit === undefined && port !== last?.port ? last?.port : undefined };
+    if (port !== undefined) return port;
   }
   const which =
     explicit === undefined ? `Every port from ${DEFAULT_PORT} to ${defaults.at(-1)}` : `Port ${explicit}`;
@@ -45,21 +79,4 @@ export async function listen(server: RelayServer, asked: Reach | undefined): Pro
     'port-busy',
     `${which} ${cause}. Choose another with --port, or any free one with --port 0.`,
   );
-}
-
-/** The app's URL as things stand now, and what may keep a device from it. */
-export function locate({ way, port, lostPort }: Listening): { url: string; problem: string | null } {
-  const address = way === 'lan' ? lanAddress(networkInterfaces()) : LOOPBACK;
-  const url = `http://${address ?? LOOPBACK}:${port}/`;
-  if (!address) {
-    return {
-      url,
-      problem: "This computer has no address that a phone can reach. Connect it to the phone's Wi-Fi.",
-    };
-  }
-  if (lostPort === undefined) return { url, problem: null };
-  return {
-    url,
-    problem: `Another program took port ${lostPort}, where devices paired earlier look. Pair them again, or free it and run \`pocketty start --port ${lostPort}\`.`,
-  };
 }

@@ -46,6 +46,8 @@ export class Machine {
       POCKETTY_HOME: this.home,
       SHELL: '/bin/bash',
       LANG: 'C.UTF-8',
+      // Behind a tunnel or a relay too, WebRTC stays on loopback.
+      POCKETTY_TEST_LOOPBACK: '1',
       ...env,
     };
     writeFileSync(join(this.userHome, '.bashrc'), "PS1='$ '\n");

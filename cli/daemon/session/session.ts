@@ -53,9 +53,10 @@ export class Session {
     public name: string,
     launch: Launch,
     { size = DEFAULT_SIZE, sizing = 'viewer', colors }: Params<'session.create'>,
+    historyLines?: number,
   ) {
     this.command = abridge(launch.command);
-    this.display = new Display(size, (reply) => this.pty.write(toUtf8(reply)));
+    this.display = new Display(size, (reply) => this.pty.write(toUtf8(reply)), { historyLines });
     if (colors) this.display.screen.setColors(colors);
     this.seats = new Seats(sizing, (wish) => {
       if (wish.size) this.resize(wish.size);

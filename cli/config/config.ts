@@ -1,0 +1,41 @@
+/** The user's config file: what it may hold, and where it is. */
+
+import * as z from 'zod/mini';
+import { MAX_HISTORY_LINES } from '../../protocol/limits.ts';
+import { homeFile } from '../home.ts';
+import { readChecked } from './checked-file.ts';
+import { Choice, waysIn } from './choice.ts';
+
+const IceUrl = z.string().check(z.regex(/^(stun|turns?):\S+$/, 'should start with stun:, turn: or turns:'));
+
+export const Config = z
+  .strictObject({
+    ...Choice.shape,
+    /** In place of the default STUN server. Unused with `local` and `lan`. */
+    iceServers: z.optional(
+      z.array(
+        z.strictObject({
+          urls: IceUrl,
+          username: z.optional(z.string()),
+          credential: z.optional(z.string()),
+        }),
+      ),
+    ),
+    historyLines: z.optional(z.int().check(z.gte(0), z.lte(MAX_HISTORY_LINES))),
+  })
+  .check(({ value, issues }) => {
+    const [first, second] = waysIn(value);
+    if (second)
+      issues.push({
+        code: 'custom',
+        input: value,
+        path: [second],
+        message: `cannot be used with "${first}"`,
+      });
+  });
+export type Config = z.infer<typeof Config>;
+
+export const configPath = (): string => homeFile('config.json');
+
+/** Throws `unreadable-file`, naming the line. */
+export const readConfig = (): Config => readChecked(configPath(), Config);

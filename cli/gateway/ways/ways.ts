@@ -1,0 +1,28 @@
+/** Every way in. */
+
+import { Failure } from '../../../protocol/failure.ts';
+import type { Provider, Reach, SettledReach } from '../../../protocol/reach.ts';
+import { openLan } from './lan.ts';
+import type { OpenWay } from './way.ts';
+
+/** For a way that is there already, at `url` or else on loopback. */
+const openGiven: OpenWay = ({ reach, localUrl, report }) => {
+  report({ url: reach.url ?? localUrl });
+  return {};
+};
+
+const WAYS: Partial<Record<SettledReach['way'] | Provider, OpenWay>> = {
+  local: openGiven,
+  lan: openLan,
+  proxy: openGiven,
+};
+
+export const openWay: OpenWay = (context) => {
+  const { way, provider = 'devtunnel' } = context.reach;
+  const open = WAYS[way === 'tunnel' ? provider : way];
+  if (!open) throw new Failure('unsupported', `This pocketty cannot serve by ${way}.`);
+  return open(context);
+};
+
+/** The way for a first run with no flag. */
+export const defaultWay = async (): Promise<Reach> => ({ way: 'lan' });
