@@ -1,0 +1,112 @@
+/** Runs another tool's program once, in such a way that it cannot outlive this process. */
+
+import { spawn } from 'node:child_process';
+import { createInterface } from 'node:readline';
+import { stripVTControlCharacters } from 'node:util';
+
+/** How long a program has to tidy up before it is killed. */
+const GRACE_SECONDS = 2;
+/** Ends the process group `$1` when its own input closes, which the kernel sees to even after a SIGKILL. */
+const WATCHDOG = `read _; kill -TERM "-$1" && sleep ${GRACE_SECONDS} && kill -KILL "-$1"`;
+/** Windows needs neither groups nor a watchdog: Node's children are in a job that ends with it. */
+const HAS_GROUPS = process.platform !== 'win32';
+
+export type Command = readonly [program: string, ...args: string[]];
+
+export interface Ending {
+  /** There is no such program. */
+  missing: boolean;
+  /** Null if it was killed, or never started. */
+  code: number | null;
+}
+
+export interface Program {
+  /** Resolves after the last line, and never rejects. */
+  ended: Promise<Ending>;
+  stop(): void;
+}
+
+/** `onLine` gets each line without its colour codes. */
+export function startProgram(
+  [program, ...args]: Command,
+  onLine: (line: string, stream: 'stdout' | 'stderr') => void,
+): Program {
+  const child = spawn(program, args, {
+    stdio: ['ignore', 'pipe', 'pipe'],
+    detached: HAS_GROUPS,
+    windowsHide: true,
+  });
+  const { pid } = child;
+  const watchdog = HAS_GROUPS && pid ? watch(pid) : undefined;
+  let alive = pid !== undefined;
+  let missing = false;
+  let patience: NodeJS.Timeout | undefined;
+
+  const signal = (name: NodeJS.Signals): void => {
+    try {
+      if (alive && pid) process.kill(HAS_GROUPS ? -pid : pid, name);
+    } catch {
+      // Nothing of it is left.
+    }
+  };
+  for (const stream of ['stdout', 'stderr'] as const)
+    createInterface(child[stream]).on('line', (line) => onLine(stripVTControlCharacters(line), stream));
+  child.on('error', (error: NodeJS.ErrnoException) => {
+    missing = error.code === 'ENOENT';
+    if (!missing) onLine(error.message, 'stderr');
+  });
+  child.on('exit', () => {
+    if (HAS_GROUPS) signal('SIGKILL');
+    alive = false;
+    watchdog?.kill('SIGKILL');
+    clearTimeout(patience);
+    // A browser or a daemon that it opened may have left the group, and kept the pipes.
+    patience = setTimeout(() => {
+      child.stdout.destroy();
+      child.stderr.destroy();
+    }, GRACE_SECONDS * 1000);
+  });
+
+  return {
+    ended: new Promise((resolve) =>
+      child.on('close', (code) => {
+        clearTimeout(patience);
+        resolve({ missing, code: pid ? code : null });
+      }),
+    ),
+    stop() {
+      signal('SIGTERM');
+      if (alive) patience ??= setTimeout(() => signal('SIGKILL'), GRACE_SECONDS * 1000);
+    },
+  };
+}
+
+const watch = (group: number) =>
+  spawn('/bin/sh', ['-c', WATCHDOG, 'pocketty-watchdog', String(group)], {
+    stdio: ['pipe', 'ignore', 'ignore'],
+    detached: true,
+  }).on('error', () => {});
+
+export interface Outcome extends Ending {
+  stdout: string;
+  stderr: string;
+  timedOut: boolean;
+}
+
+/** Runs a command to its end, or until the time is up or `signal` aborts. It never rejects. */
+export async function runOnce(command: Command, timeoutMs: number, signal?: AbortSignal): Promise<Outcome> {
+  const seen = { stdout: '', stderr: '', timedOut: false };
+  if (signal?.aborted) return { ...seen, missing: false, code: null };
+  const { ended, stop } = startProgram(command, (line, stream) => {
+    seen[stream] += `${line}\n`;
+  });
+  const timer = setTimeout(() => {
+    seen.timedOut = true;
+    stop();
+  }, timeoutMs);
+  signal?.addEventListener('abort', stop);
+  const ending = await ended;
+  signal?.removeEventListener('abort', stop);
+  clearTimeout(timer);
+  return { ...seen, ...ending };
+}
