@@ -9,8 +9,8 @@ import { MAX_FRAME_BYTES, PROTOCOL_VERSION } from '../protocol/limits.ts';
 import type { Method, Params, Result } from '../protocol/messages.ts';
 import { fields } from './payload.ts';
 
-/** How long the payload and the greeting may take. After that, only a person is waited for. */
-const PATIENCE_MS = 1000;
+/** How long the payload may stall, and the greeting take. After that, only a person is waited for. */
+const PATIENCE_MS = 2500;
 const MAX_INPUT_BYTES = 64 * 1024 * 1024;
 /** What a tool gave back. It may be huge, and is nothing that a person approves. */
 const RESULT_FIELDS = ['tool_response', 'tool_result', 'toolResult'];
@@ -62,10 +62,12 @@ const withoutResult = (payload: unknown): unknown =>
 function forward(path: string, session: string, agent: string): void {
   const patience = setTimeout(quit, PATIENCE_MS);
   const reportOf = (payload: unknown) => encode(REPORT_ID, 'hook.report', { session, agent, payload });
+  process.stdin.on('data', () => patience.refresh());
   readInput((text) => {
     const payload: unknown = JSON.parse(text);
     const report = reportOf(payload) ?? reportOf(withoutResult(payload)) ?? quit();
     const client = `hook-${process.pid}-${Math.random()}`;
+    patience.refresh();
     const socket = connect(path).on('close', quit);
     socket.write(encode(HELLO_ID, 'hello', { protocol: PROTOCOL_VERSION, client }) ?? quit());
     listen(socket, ({ id, result, error }) => {

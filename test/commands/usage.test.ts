@@ -32,7 +32,7 @@ test.for([
   ['start --local --lan', 1, 'Choose one of --local and --lan'],
   ['start --local --port 70000', 1, 'from 0 to 65535'],
   ['run -d --size 0x0', 1, 'like 120x40'],
-  ['run -d --size 80x24 --keep-size', 1, 'Choose one of --local and --lan'],
+  ['run -d --size 80x24 --keep-size', 1, 'cannot be used with'],
   ['peek x --lines 1.5', 1, 'whole number'],
   ['peek', 1, 'pocketty peek --help'],
   ['devices revoke', 1, 'pocketty devices revoke --help'],

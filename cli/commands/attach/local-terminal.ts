@@ -5,8 +5,8 @@ import type { Dispose } from '../../../protocol/emitter.ts';
 import { MAX_COLS, MAX_ROWS, MIN_COLS } from '../../../protocol/limits.ts';
 import type { Colors, Size } from '../../../protocol/messages.ts';
 
-/** Every terminal answers the last of the three questions, so this is waited out only where none listens. */
-const ANSWER_TIMEOUT_MS = 250;
+/** Every terminal answers the last of the three questions, so this is waited out only where none listens. It may be far away, over ssh. */
+const ANSWER_TIMEOUT_MS = 2000;
 const QUESTIONS = '\x1b]10;?\x1b\\\x1b]11;?\x1b\\\x1b[c';
 const LAST_ANSWER = /\x1b\[\?[\d;]*c/;
 /** Matches the answers, so that late ones can be kept from the program. */
