@@ -2,6 +2,8 @@
 
 import { Failure } from '../../../protocol/failure.ts';
 import type { Provider, Reach, SettledReach } from '../../../protocol/reach.ts';
+import { checkDevtunnel } from './devtunnel/cli.ts';
+import { openDevtunnel } from './devtunnel/devtunnel.ts';
 import { openLan } from './lan.ts';
 import type { OpenWay } from './way.ts';
 
@@ -14,6 +16,7 @@ const openGiven: OpenWay = ({ reach, localUrl, report }) => {
 const WAYS: Partial<Record<SettledReach['way'] | Provider, OpenWay>> = {
   local: openGiven,
   lan: openLan,
+  devtunnel: openDevtunnel,
   proxy: openGiven,
 };
 
@@ -25,4 +28,5 @@ export const openWay: OpenWay = (context) => {
 };
 
 /** The way for a first run with no flag. */
-export const defaultWay = async (): Promise<Reach> => ({ way: 'lan' });
+export const defaultWay = async (): Promise<Reach> =>
+  (await checkDevtunnel()) ? { way: 'lan' } : { way: 'tunnel', provider: 'devtunnel' };
