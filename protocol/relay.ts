@@ -1,6 +1,7 @@
 /** What viewers and machines say to a relay. None of it is secret, and none of it is trusted. */
 
 import * as z from 'zod/mini';
+import { IceServer } from './paths/peer.ts';
 import { ROUTE_LENGTH } from './secure/code.ts';
 
 /** The largest message through a relay, which is the largest that Noise allows. */
@@ -36,9 +37,15 @@ export type Refusal = z.infer<typeof Refusal>;
 /** One viewer on a machine's link. The relay numbers them from 1, and 0 carries the messages below. */
 const channel = z.int().check(z.gte(1), z.lt(2 ** 32));
 
+/** The relay's STUN and TURN servers, and for how long their credentials work. */
+export const IceOffer = z.object({ servers: z.array(IceServer), lifeMs: z.int().check(z.gt(0)) });
+export type IceOffer = z.infer<typeof IceOffer>;
+
 export const toMachine = {
   /** Always first. */
   challenge: z.object({ nonce: base64Url(32) }),
+  /** Comes before `welcome`, and again for each `renew`. */
+  ice: IceOffer,
   /** The proof was good, and viewers can dial the machine. */
   welcome: z.object({}),
   /** Not `granted` if another machine holds the route. */
@@ -50,6 +57,8 @@ export const toMachine = {
 export const fromMachine = {
   /** An Ed25519 public key, and its signature over the relay's host and the nonce. */
   prove: z.object({ key: base64Url(32), signature: base64Url(64) }),
+  /** Asks for a fresh `ice`. */
+  renew: z.object({}),
   claim: z.object({ route: Route }),
   release: z.object({ route: Route }),
   /** This viewer has authenticated, so the limits on strangers no longer apply to it. */

@@ -10,6 +10,7 @@ import type { Directory, Machine } from './directory.ts';
 import { provenId } from './identity.ts';
 import type { Lobby } from './lobby.ts';
 import { Trunk } from './trunk.ts';
+import type { OfferIce } from './turn.ts';
 
 const NONCE_BYTES = 32;
 /** Twice what a gateway holds for its live and spent codes. */
@@ -33,6 +34,7 @@ export class MachineLine implements Machine {
     host: string,
     private readonly directory: Directory,
     lobby: Lobby,
+    private readonly offerIce?: OfferIce,
   ) {
     const nonce = toBase64Url(randomBytes(NONCE_BYTES));
     this.leave = lobby.enter(() => link.close());
@@ -41,6 +43,7 @@ export class MachineLine implements Machine {
     this.trunk.listen(
       {
         prove: (proof) => this.welcome(provenId(proof, host, nonce)),
+        renew: () => this.offer(),
         claim: ({ route }) => this.claim(route),
         release: ({ route }) => this.release(route),
         admit: ({ channel }) => this.admissions.get(channel)?.(),
@@ -70,7 +73,13 @@ export class MachineLine implements Machine {
     this.id = id;
     this.leave();
     this.leave = this.directory.add(this);
+    this.offer();
     this.trunk.tell('welcome', {});
+  }
+
+  private offer(): void {
+    if (!this.id) throw new Failure('forbidden', 'The machine has not proved its id.');
+    if (this.offerIce) this.trunk.tell('ice', this.offerIce(this.id));
   }
 
   private claim(route: string): void {

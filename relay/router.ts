@@ -8,6 +8,7 @@ import { type Directory, type Machine, MemoryDirectory } from './directory.ts';
 import { Lobby } from './lobby.ts';
 import { MachineLine } from './machine-line.ts';
 import { RateLimit } from './rate-limit.ts';
+import type { OfferIce } from './turn.ts';
 import { type Lobbies, ViewerLine } from './viewer-line.ts';
 
 /** How many strangers may wait at each stage. One is safe until this many newer ones have come. */
@@ -23,6 +24,9 @@ const FOREIGN_MISS_BURST = 10;
 const FOREIGN_MISS_INTERVAL_MS = 30_000;
 
 export class Router {
+  /** The STUN and TURN servers for machines. The embedded relay has none. */
+  offerIce: OfferIce | undefined;
+
   private readonly lobbies: Lobbies;
   /** Apart, so that no site that a user visits can crowd out the relay's own app. */
   private readonly foreignLobbies: Lobbies;
@@ -53,7 +57,7 @@ export class Router {
 
   /** `host` is the name by which the machine knows this relay. */
   acceptMachine(link: Link, host: string): void {
-    new MachineLine(link, host, this.directory, this.lobbies.silent);
+    new MachineLine(link, host, this.directory, this.lobbies.silent, this.offerIce);
   }
 
   private async find(dial: Dial, address: string, limits: RateLimit[]): Promise<Machine> {

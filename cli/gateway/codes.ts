@@ -18,7 +18,7 @@ const MAX_SPENT_CODES = 24;
 /** A route is taken only by chance, so this many in a row means that the relay refuses them all. */
 const MAX_CLAIMS = 8;
 
-export interface Routes {
+export interface RouteHolder {
   claim(route: string): Promise<boolean>;
   release(route: string): void;
 }
@@ -50,7 +50,7 @@ export class Codes {
   private readonly entries = new Map<string, Entry>();
 
   constructor(
-    private readonly routes: Routes,
+    private readonly routes: RouteHolder,
     private readonly clock: Clock,
   ) {}
 
@@ -91,6 +91,11 @@ export class Codes {
         if (++entry.finished === MAX_ATTEMPTS) this.end(entry, 'code-locked');
       },
     };
+  }
+
+  expire(route: string): void {
+    const entry = this.entries.get(route);
+    if (entry) this.end(entry, 'code-expired');
   }
 
   expireAll(): void {

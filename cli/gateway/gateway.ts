@@ -26,6 +26,7 @@ import { Door } from './door.ts';
 import { Entrance } from './entrance.ts';
 import { Push } from './push/push.ts';
 import { listen } from './reach.ts';
+import { Routes } from './routes.ts';
 import { Uplink } from './uplink.ts';
 import { createWeriftPeer } from './werift-peer.ts';
 
@@ -53,10 +54,8 @@ export async function startGateway(
   const server = new RelayServer({ router, app: builtPath('web') });
   const listening = await listen(server, reach);
 
-  const [near, far] = linkPair();
-  router.acceptMachine(far, EMBEDDED_HOST);
-  const uplink = new Uplink(near, EMBEDDED_HOST, identity, (link, admit) => void door.answer(link, admit));
-  const codes = new Codes(uplink, systemClock);
+  const routes = new Routes(systemClock);
+  const codes = new Codes(routes, systemClock);
   const machine = { id: identity.id, name: hostname().replace(/\.local$/, '') };
   const push = new Push(machine, devices, systemClock, log);
   const door: Door = new Door({
@@ -67,9 +66,24 @@ export async function startGateway(
     enter: (link, key) => void serve(link, key),
   });
 
+  function join(relay: Link, host: string): Uplink {
+    const uplink = new Uplink(relay, host, identity, (link, admit) => void door.answer(link, admit));
+    uplink.ready.then(
+      () => uplink.closed.then(routes.join(uplink)),
+      () => {},
+    );
+    return uplink;
+  }
+
   async function serve(relayed: Link, key: string): Promise<void> {
-    const { ice } = entrance;
-    const link = new Multipath({ relayed, role: 'machine', createPeer: createWeriftPeer, ice });
+    const link = new Multipath({
+      relayed,
+      role: 'machine',
+      createPeer: createWeriftPeer,
+      get ice() {
+        return entrance.ice;
+      },
+    });
     try {
       const { party, leave } = devices.enter(key, link);
       log(`Device ${key} connected.`);
@@ -81,8 +95,11 @@ export async function startGateway(
   }
 
   codes.ended.on((data) => tell({ type: 'pairing.ended', data }));
-  await uplink.ready;
-  const entrance = new Entrance(listening, server, { identity, log }, tell);
+  routes.lost.on((route) => codes.expire(route));
+  const [near, far] = linkPair();
+  router.acceptMachine(far, EMBEDDED_HOST);
+  await join(near, EMBEDDED_HOST).ready;
+  const entrance = new Entrance(listening, server, { identity, log, join }, tell);
   const requests: Gateway['requests'] = {
     async 'pairing.create'() {
       const { code, expiresAt } = await codes.create();

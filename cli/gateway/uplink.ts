@@ -1,8 +1,9 @@
 /** The machine's end of its link to a relay: it proves the id, holds routes, and takes in viewers. */
 
+import { Emitter } from '../../protocol/emitter.ts';
 import type { Failure } from '../../protocol/failure.ts';
 import type { Link } from '../../protocol/link.ts';
-import { type fromMachine, toMachine } from '../../protocol/relay.ts';
+import { type fromMachine, type IceOffer, toMachine } from '../../protocol/relay.ts';
 import type { Identity } from '../../relay/identity.ts';
 import { Trunk } from '../../relay/trunk.ts';
 
@@ -12,6 +13,8 @@ export type AcceptViewer = (link: Link, admit: () => void) => void;
 export class Uplink {
   /** Resolves once viewers can dial this machine. */
   readonly ready: Promise<void>;
+  readonly closed: Promise<Failure>;
+  readonly offered = new Emitter<IceOffer>();
 
   private readonly trunk: Trunk<typeof toMachine, typeof fromMachine>;
   /** Claims that await the relay's answer, which come in order for each route. */
@@ -22,10 +25,15 @@ export class Uplink {
   constructor(link: Link, host: string, identity: Identity, accept: AcceptViewer) {
     const trunk: typeof this.trunk = new Trunk(link, toMachine);
     this.trunk = trunk;
+    let ended: (reason: Failure) => void;
+    this.closed = new Promise((resolve) => {
+      ended = resolve;
+    });
     this.ready = new Promise((resolve, reject) => {
       trunk.listen(
         {
           challenge: ({ nonce }) => trunk.tell('prove', identity.prove(host, nonce)),
+          ice: (offer) => this.offered.emit(offer),
           welcome: () => resolve(),
           claimed: ({ route, granted }) => {
             const index = this.claims.findIndex((claim) => claim.route === route);
@@ -37,6 +45,7 @@ export class Uplink {
         (reason) => {
           this.reason = reason;
           reject(reason);
+          ended(reason);
           for (const claim of this.claims.splice(0)) claim.settle(reason);
         },
       );
@@ -53,6 +62,10 @@ export class Uplink {
       });
       this.trunk.tell('claim', { route });
     });
+  }
+
+  renewOffer(): void {
+    this.trunk.tell('renew', {});
   }
 
   release(route: string): void {

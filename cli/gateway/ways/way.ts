@@ -1,9 +1,11 @@
 /** What the gateway asks of a way in. Each leads viewers to this computer, and says where they start. */
 
+import type { Link } from '../../../protocol/link.ts';
 import type { IceServer } from '../../../protocol/paths/peer.ts';
 import type { SettledReach } from '../../../protocol/reach.ts';
 import type { Identity } from '../../../relay/identity.ts';
 import type { Log } from '../../log.ts';
+import type { Uplink } from '../uplink.ts';
 
 export interface Address {
   /** The app's base URL, ending in a slash. Absent while the way is down. */
@@ -18,6 +20,8 @@ export interface WayContext {
   localUrl: string;
   identity: Identity;
   log: Log;
+  /** Takes in viewers from another relay, over `link`, which was dialled by the name `host`. */
+  join(link: Link, host: string): Uplink;
   /** The first call lets `pocketty start` return, so make it soon, be it only with a problem. */
   report(address: Address): void;
 }

@@ -5,6 +5,7 @@ import type { Provider, Reach, SettledReach } from '../../../protocol/reach.ts';
 import { checkDevtunnel } from './devtunnel/cli.ts';
 import { openDevtunnel } from './devtunnel/devtunnel.ts';
 import { openLan } from './lan.ts';
+import { openRelay } from './relay.ts';
 import type { OpenWay } from './way.ts';
 
 /** For a way that is there already, at `url` or else on loopback. */
@@ -18,6 +19,7 @@ const WAYS: Partial<Record<SettledReach['way'] | Provider, OpenWay>> = {
   lan: openLan,
   devtunnel: openDevtunnel,
   proxy: openGiven,
+  relay: openRelay,
 };
 
 export const openWay: OpenWay = (context) => {
