@@ -39,11 +39,11 @@ export class Identity {
   }
 }
 
-/** The id of the machine that made `proof`. Throws if it was not made for this host and nonce. */
-export function provenId({ key, signature }: Proof, host: string, nonce: string): string {
+/** The id of the machine that made `proof`. Throws if it was not made for this nonce and one of `hosts`. */
+export function provenId({ key, signature }: Proof, hosts: readonly string[], nonce: string): string {
   const publicKey = createPublicKey({ key: { kty: 'OKP', crv: 'Ed25519', x: key }, format: 'jwk' });
-  if (!verify(null, statement(host, nonce), publicKey, fromBase64Url(signature))) {
-    throw new Failure('forbidden', "The machine's signature is not valid.");
+  if (!hosts.some((host) => verify(null, statement(host, nonce), publicKey, fromBase64Url(signature)))) {
+    throw new Failure('forbidden', `The machine's signature is not valid for ${hosts.join(' or ')}.`);
   }
   return idOf(key);
 }

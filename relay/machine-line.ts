@@ -8,7 +8,6 @@ import { fromMachine, type toMachine } from '../protocol/relay.ts';
 import { refused } from '../protocol/secure/refusal.ts';
 import type { Directory, Machine } from './directory.ts';
 import { provenId } from './identity.ts';
-import type { Lobby } from './lobby.ts';
 import { Trunk } from './trunk.ts';
 import type { OfferIce } from './turn.ts';
 
@@ -16,7 +15,7 @@ const NONCE_BYTES = 32;
 /** Twice what a gateway holds for its live and spent codes. */
 const MAX_ROUTES = 64;
 /** Far more than the strangers that a machine lets wait, so that they cannot use it up. */
-const MAX_CHANNELS = 4096;
+const MAX_STRANGER_CHANNELS = 4096;
 
 export class MachineLine implements Machine {
   /** Empty until it has been proved. */
@@ -24,6 +23,7 @@ export class MachineLine implements Machine {
 
   private readonly trunk: Trunk<typeof fromMachine, typeof toMachine>;
   private readonly routes = new Map<string, Promise<Dispose | undefined>>();
+  /** How to admit each channel that is still a stranger's. */
   private readonly admissions = new Map<number, () => void>();
   private lastChannel = 0;
   /** Leaves the lobby until the proof, and the directory after it. */
@@ -31,18 +31,19 @@ export class MachineLine implements Machine {
 
   constructor(
     private readonly link: Link,
-    host: string,
+    hosts: readonly string[],
     private readonly directory: Directory,
-    lobby: Lobby,
+    enterLobby: (evict: () => void) => Dispose,
+    private readonly maxViewers: number,
     private readonly offerIce?: OfferIce,
   ) {
     const nonce = toBase64Url(randomBytes(NONCE_BYTES));
-    this.leave = lobby.enter(() => link.close());
+    this.leave = enterLobby(() => link.close());
     this.trunk = new Trunk(link, fromMachine);
     this.trunk.tell('challenge', { nonce });
     this.trunk.listen(
       {
-        prove: (proof) => this.welcome(provenId(proof, host, nonce)),
+        prove: (proof) => this.welcome(provenId(proof, hosts, nonce)),
         renew: () => this.offer(),
         claim: ({ route }) => this.claim(route),
         release: ({ route }) => this.release(route),
@@ -57,15 +58,25 @@ export class MachineLine implements Machine {
   }
 
   connect(admitted: () => void): Link {
-    if (this.trunk.channelCount >= MAX_CHANNELS) throw refused('limit');
+    if (this.isFull || this.admissions.size >= MAX_STRANGER_CHANNELS) throw refused('limit');
     const channel = ++this.lastChannel;
-    this.admissions.set(channel, admitted);
+    const link = this.trunk.open(channel, () => this.admissions.delete(channel));
+    this.admissions.set(channel, () => {
+      if (this.isFull) return link.close();
+      this.admissions.delete(channel);
+      admitted();
+    });
     this.trunk.tell('open', { channel });
-    return this.trunk.open(channel, () => this.admissions.delete(channel));
+    return link;
   }
 
   replaced(): void {
     this.link.close(new Failure('replaced', 'The same machine connected again.'));
+  }
+
+  /** Strangers do not count, so that they cannot take the viewers' places. */
+  private get isFull(): boolean {
+    return this.trunk.channelCount - this.admissions.size >= this.maxViewers;
   }
 
   private welcome(id: string): void {

@@ -23,6 +23,19 @@ const MISS_INTERVAL_MS = 5000;
 const FOREIGN_MISS_BURST = 10;
 const FOREIGN_MISS_INTERVAL_MS = 30_000;
 
+export interface Capacity {
+  /** At each stage. */
+  strangers: number;
+  strangersPerMachine: number;
+  viewersPerMachine: number;
+}
+
+const ONE_MACHINE: Capacity = {
+  strangers: MAX_STRANGERS,
+  strangersPerMachine: MAX_STRANGERS,
+  viewersPerMachine: 4096,
+};
+
 export class Router {
   /** The STUN and TURN servers for machines. The embedded relay has none. */
   offerIce: OfferIce | undefined;
@@ -36,11 +49,15 @@ export class Router {
   constructor(
     private readonly directory: Directory = new MemoryDirectory(),
     clock: Clock = systemClock,
+    private readonly capacity = ONE_MACHINE,
   ) {
-    const lobby = (): Lobby => new Lobby(clock, MAX_STRANGERS, STRANGER_MS);
-    this.lobbies = { silent: lobby(), dialled: lobby() };
+    const lobbies = (): Lobbies => ({
+      silent: new Lobby(clock, capacity.strangers, STRANGER_MS),
+      dialled: new Lobby(clock, capacity.strangers, STRANGER_MS, capacity.strangersPerMachine),
+    });
+    this.lobbies = lobbies();
     this.misses = new RateLimit(clock, MISS_BURST, MISS_INTERVAL_MS);
-    this.foreignLobbies = { silent: lobby(), dialled: lobby() };
+    this.foreignLobbies = lobbies();
     this.foreignMisses = new RateLimit(clock, FOREIGN_MISS_BURST, FOREIGN_MISS_INTERVAL_MS);
   }
 
@@ -50,14 +67,16 @@ export class Router {
    */
   acceptViewer(link: Link, address: string, foreign = false): void {
     const limits = foreign ? [this.foreignMisses, this.misses] : [this.misses];
-    new ViewerLine(link, foreign ? this.foreignLobbies : this.lobbies, (dial) =>
+    new ViewerLine(link, address, foreign ? this.foreignLobbies : this.lobbies, (dial) =>
       this.find(dial, address, limits),
     );
   }
 
-  /** `host` is the name by which the machine knows this relay. */
-  acceptMachine(link: Link, host: string): void {
-    new MachineLine(link, host, this.directory, this.lobbies.silent, this.offerIce);
+  /** `hosts` are the names by which a machine may know this relay. */
+  acceptMachine(link: Link, hosts: string | readonly string[], address = ''): void {
+    const enterLobby = (evict: () => void) => this.lobbies.silent.enter(evict, address);
+    const { viewersPerMachine } = this.capacity;
+    new MachineLine(link, [hosts].flat(), this.directory, enterLobby, viewersPerMachine, this.offerIce);
   }
 
   private async find(dial: Dial, address: string, limits: RateLimit[]): Promise<Machine> {

@@ -1,8 +1,15 @@
 /** The relay's HTTP side: it serves the app, and hands WebSockets to the router. */
 
 import { once } from 'node:events';
-import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
-import type { AddressInfo } from 'node:net';
+import {
+  createServer,
+  type IncomingMessage,
+  type Server,
+  type ServerResponse,
+  STATUS_CODES,
+} from 'node:http';
+import { createServer as createTlsServer, type Server as TlsServer } from 'node:https';
+import type { AddressInfo, Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { type WebSocket, WebSocketServer } from 'ws';
 import { systemClock } from '../protocol/clock.ts';
@@ -11,8 +18,10 @@ import type { Link } from '../protocol/link.ts';
 import { MAX_RELAYED_BYTES, SOCKET_PATHS } from '../protocol/relay.ts';
 import { WebSocketLink } from '../protocol/websocket-link.ts';
 import { serveFile } from './app-files.ts';
+import type { Certificate } from './certificate.ts';
 import { isOwnHost, isOwnOrigin, SECURITY_HEADERS } from './guard.ts';
 import { Lobby } from './lobby.ts';
+import type { Role } from './peer.ts';
 import { type Router, STRANGER_MS } from './router.ts';
 import { CHANNEL_BYTES } from './trunk.ts';
 
@@ -22,6 +31,13 @@ const MAX_HTTP_CONNECTIONS = 512;
 const HTTP_CONNECTION_MS = 5 * 60_000;
 /** How often connections are checked for a request that never ends. */
 const SWEEP_MS = 5000;
+/** Connections that the system holds while the relay is busy, as when all its machines come back. */
+const ACCEPT_QUEUE = 4096;
+
+const HTTP_OPTIONS = { requestTimeout: STRANGER_MS, connectionsCheckingInterval: SWEEP_MS };
+const PLAIN_TEXT = 'text/plain; charset=utf-8';
+const NOT_FOUND = { status: 404, text: 'Not found.' };
+const FOREIGN = { status: 403, text: 'Pages of other sites may only be viewers.' };
 
 const SOCKET_OPTIONS = {
   noServer: true,
@@ -32,6 +48,22 @@ const SOCKET_OPTIONS = {
   /** Milliseconds that a closing socket may take to flush. */
   closeTimeout: 2000,
 };
+
+export interface Answer {
+  status: number;
+  text: string;
+  headers?: Record<string, string>;
+}
+
+/** What a hosted relay puts before the router. */
+export interface Front {
+  /** The address that a connection counts against. A trusted proxy has none, since it speaks for many. */
+  sourceOf(peer: string | undefined): string | undefined;
+  /** Answers a request for one of the operator's endpoints, under any host name. */
+  answer(path: string, request: IncomingMessage): Answer | undefined;
+  refuse(role: Role, request: IncomingMessage): Answer | undefined;
+  accept(role: Role, socket: WebSocket, request: IncomingMessage, foreign: boolean): void;
+}
 
 export interface RelayOptions {
   router: Router;
@@ -45,26 +77,38 @@ export interface RelayOptions {
   hosts?: readonly string[];
   /** Origins whose pages count as the relay's own. Any other gets smaller limits. */
   origins?: readonly string[];
+  front?: Front;
+  certificate?: Certificate | undefined;
+  /** How many connections that are not WebSockets yet are kept. */
+  connections?: { total: number; perAddress: number };
 }
 
 export class RelayServer {
-  private readonly http = createServer({
-    requestTimeout: STRANGER_MS,
-    connectionsCheckingInterval: SWEEP_MS,
-  });
+  private readonly http: Server | TlsServer;
   private readonly sockets = new WebSocketServer(SOCKET_OPTIONS);
-  private readonly lobby = new Lobby(systemClock, MAX_HTTP_CONNECTIONS, HTTP_CONNECTION_MS);
-  private readonly leaveLobby = new WeakMap<Duplex, Dispose>();
-  private readonly given: Required<RelayOptions>;
-  private options: Required<RelayOptions>;
+  /** By the two ends of each connection, which is all that a TLS socket shares with the one beneath. */
+  private readonly leaveLobby = new Map<string, Dispose>();
+  private publicUrls: URL[] = [];
 
-  constructor(options: RelayOptions) {
-    this.given = { machines: false, base: '/', hosts: [], origins: [], ...options };
-    this.options = this.given;
-    this.http.on('connection', (socket) => {
-      const leave = this.lobby.enter(() => socket.destroy());
-      this.leaveLobby.set(socket, leave);
-      socket.once('close', leave);
+  constructor(private readonly options: RelayOptions) {
+    const { certificate, front, connections } = options;
+    this.http = certificate
+      ? createTlsServer({ ...HTTP_OPTIONS, ...certificate, handshakeTimeout: STRANGER_MS })
+      : createServer(HTTP_OPTIONS);
+    const total = connections?.total ?? MAX_HTTP_CONNECTIONS;
+    const direct = new Lobby(systemClock, total, HTTP_CONNECTION_MS, connections?.perAddress);
+    const proxied = new Lobby(systemClock, total, HTTP_CONNECTION_MS);
+    this.http.on('connection', (socket: Socket) => {
+      const ends = endsOf(socket);
+      const source = front?.sourceOf(socket.remoteAddress);
+      const leave = (source ? direct : proxied).enter(() => socket.destroy(), source);
+      const forget = (): void => {
+        leave();
+        this.leaveLobby.delete(ends);
+        socket.off('close', forget);
+      };
+      this.leaveLobby.set(ends, forget);
+      socket.on('close', forget);
     });
     this.http.on('request', (request, response) =>
       this.respond(request, response).catch(() => response.destroy()),
@@ -76,20 +120,18 @@ export class RelayServer {
 
   /** Resolves with the port. After a failure it can be called again. */
   async listen(address: string, port: number): Promise<number> {
-    await once(this.http.listen(port, address), 'listening');
+    await once(this.http.listen(port, address, ACCEPT_QUEUE), 'listening');
     return (this.http.address() as AddressInfo).port;
   }
 
-  /** Also serves the app as a proxy or a tunnel shows it at `url`, whether that rewrites requests or not. */
-  answerAt(url: string): void {
-    const { hostname, origin, pathname } = new URL(url);
-    const { hosts, origins } = this.given;
-    this.options = {
-      ...this.given,
-      base: pathname,
-      hosts: [...hosts, hostname],
-      origins: [...origins, origin],
-    };
+  /** Also serves the app as a proxy or a tunnel shows it at `urls`, whether that rewrites requests or not. */
+  answerAt(...urls: string[]): void {
+    this.publicUrls = urls.map((url) => new URL(url));
+  }
+
+  /** Open connections keep the old one. */
+  renew(certificate: Certificate): void {
+    if ('setSecureContext' in this.http) this.http.setSecureContext(certificate);
   }
 
   close(): void {
@@ -99,51 +141,70 @@ export class RelayServer {
   }
 
   private async respond(request: IncomingMessage, response: ServerResponse): Promise<void> {
-    const { app, base, hosts } = this.options;
-    const { host, path } = targetOf(request);
-    const fail = (status: number, text: string, headers = {}): void => {
-      response
-        .writeHead(status, { 'content-type': 'text/plain; charset=utf-8', ...headers })
-        .end(`${text}\n`);
+    const { app, front } = this.options;
+    const { path } = targetOf(request);
+    const send = ({ status, text, headers }: Answer): void => {
+      response.writeHead(status, { 'content-type': PLAIN_TEXT, ...headers }).end(`${text}\n`);
     };
-    if (!isOwnHost(host, hosts)) {
-      return fail(
-        421,
-        'pocketty does not answer to this name. Use the address that `pocketty status` shows.',
-      );
-    }
+    const answer = front?.answer(path, request) ?? this.misdirected(request);
+    if (answer) return send(answer);
     for (const [name, value] of Object.entries(SECURITY_HEADERS)) response.setHeader(name, value);
     if (request.method !== 'GET' && request.method !== 'HEAD') {
-      return fail(405, 'Only GET and HEAD are allowed.', { allow: 'GET, HEAD' });
+      return send({ status: 405, text: 'Only GET and HEAD are allowed.', headers: { allow: 'GET, HEAD' } });
     }
-    if (`${path}/` === base) return fail(308, 'The app is one slash further.', { location: base });
+    if (this.bases.includes(`${path}/`)) {
+      return send({ status: 308, text: 'The app is one slash further.', headers: { location: `${path}/` } });
+    }
     const file = this.below(path);
     if (file === undefined || !(await serveFile(app, file || 'index.html', request, response)))
-      fail(404, 'Not found.');
+      send(NOT_FOUND);
+  }
+
+  private misdirected(request: IncomingMessage): Answer | undefined {
+    const { front, hosts = [] } = this.options;
+    const names = [...hosts, ...this.publicUrls.map(({ hostname }) => hostname)];
+    if (isOwnHost(targetOf(request).host, names)) return undefined;
+    // A trusted proxy may call the relay by any name, once the public one is known.
+    if (front && names.length > 0 && front.sourceOf(request.socket.remoteAddress) === undefined)
+      return undefined;
+    const advice = front
+      ? 'Give it to the relay with --public-url.'
+      : 'Use the address that `pocketty status` shows.';
+    return { status: 421, text: `pocketty does not answer to this name. ${advice}` };
+  }
+
+  /** Longest first. */
+  private get bases(): string[] {
+    const bases = [...this.publicUrls.map(({ pathname }) => pathname), this.options.base ?? '/'];
+    return bases.sort((a, b) => b.length - a.length);
   }
 
   private below(path: string): string | undefined {
-    const base = [this.options.base, this.given.base].find((each) => path.startsWith(each));
+    const base = this.bases.find((each) => path.startsWith(each));
     return base && path.slice(base.length);
   }
 
   private upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void {
-    const { router, machines, hosts, origins } = this.options;
+    const { router, machines, front, origins = [] } = this.options;
     const { host, path } = targetOf(request);
-    const isViewer = this.below(path) === SOCKET_PATHS.viewer;
-    const isMachine = machines && this.below(path) === SOCKET_PATHS.machine;
-    const foreign = !isOwnOrigin(request.headers.origin, host, origins);
-    if (!isOwnHost(host, hosts) || (foreign && !isViewer)) {
-      turnAway(socket, '403 Forbidden');
-    } else if (!isViewer && !isMachine) {
-      turnAway(socket, '404 Not Found');
-    } else {
-      this.sockets.handleUpgrade(request, socket, head, (webSocket) => {
-        this.leaveLobby.get(socket)?.();
-        if (isViewer) router.acceptViewer(linkOver(webSocket), request.socket.remoteAddress ?? '', foreign);
-        else router.acceptMachine(linkOver(webSocket), host);
-      });
+    const roles: Role[] = machines ? ['viewer', 'machine'] : ['viewer'];
+    const role = roles.find((each) => SOCKET_PATHS[each] === this.below(path));
+    const ownOrigins = [...origins, ...this.publicUrls.map(({ origin }) => origin)];
+    const foreign = !isOwnOrigin(request.headers.origin, host, ownOrigins);
+    const misdirected = this.misdirected(request);
+    const refusal =
+      (misdirected && { ...misdirected, status: 403 }) ??
+      (foreign && role !== 'viewer' ? FOREIGN : role && front?.refuse(role, request));
+    if (refusal || !role) {
+      turnAway(socket, refusal ?? NOT_FOUND);
+      return;
     }
+    this.sockets.handleUpgrade(request, socket, head, (webSocket) => {
+      this.leaveLobby.get(endsOf(request.socket))?.();
+      if (front) front.accept(role, webSocket, request, foreign);
+      else if (role === 'machine') router.acceptMachine(linkOver(webSocket), host);
+      else router.acceptViewer(linkOver(webSocket), request.socket.remoteAddress ?? '', foreign);
+    });
   }
 }
 
@@ -152,9 +213,21 @@ const targetOf = ({ headers, url = '' }: IncomingMessage): { host: string; path:
   path: url.split('?', 1)[0] ?? '',
 });
 
-function turnAway(socket: Duplex, status: string): void {
+const endsOf = (socket: Socket): string =>
+  `${socket.remoteAddress} ${socket.remotePort} ${socket.localAddress}`;
+
+function turnAway(socket: Duplex, { status, text, headers }: Answer): void {
+  const fields = {
+    connection: 'close',
+    'content-type': PLAIN_TEXT,
+    'content-length': text.length + 1,
+    ...headers,
+  };
+  const head = Object.entries(fields).map(([name, value]) => `${name}: ${value}\r\n`);
   socket.on('error', () => socket.destroy());
-  socket.end(`HTTP/1.1 ${status}\r\nconnection: close\r\ncontent-length: 0\r\n\r\n`, () => socket.destroy());
+  socket.end(`HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${head.join('')}\r\n${text}\n`, () =>
+    socket.destroy(),
+  );
 }
 
 function linkOver(socket: WebSocket): Link {

@@ -4,8 +4,9 @@ import * as z from 'zod/mini';
 import { viewOf } from '../protocol/bytes.ts';
 import { check, decodeJson, encodeJson } from '../protocol/check.ts';
 import { Failure } from '../protocol/failure.ts';
-import { BaseLink, type Link, linkClosed } from '../protocol/link.ts';
+import { BaseLink, linkClosed } from '../protocol/link.ts';
 import { MAX_OPENING_BYTES } from '../protocol/relay.ts';
+import type { FlowLink } from './flow.ts';
 
 /** Each message starts with its channel's number, big-endian. */
 export const CHANNEL_BYTES = 4;
@@ -21,7 +22,7 @@ export class Trunk<In extends Schemas, Out extends Schemas> {
   private readonly channels = new Map<number, Channel>();
 
   constructor(
-    private readonly link: Link,
+    private readonly link: FlowLink,
     private readonly incoming: In,
   ) {}
 
@@ -50,7 +51,7 @@ export class Trunk<In extends Schemas, Out extends Schemas> {
   }
 
   /** Starts to carry channel `number`. Closing the link returned tells the other end. */
-  open(number: number, closed?: () => void): Link {
+  open(number: number, closed?: () => void): FlowLink {
     if (this.channels.has(number)) throw new Failure('bad-frame', `Channel ${number} is already open.`);
     const channel = new Channel(
       (message) => this.send(number, message),
@@ -59,6 +60,7 @@ export class Trunk<In extends Schemas, Out extends Schemas> {
         if (!this.channels.delete(number)) return;
         this.send(CONTROL_CHANNEL, encodeJson({ type: 'close', channel: number }));
       },
+      () => this.link.backlog?.(),
     );
     this.channels.set(number, channel);
     return channel;
@@ -91,6 +93,7 @@ class Channel extends BaseLink {
   constructor(
     private readonly transmit: (message: Uint8Array) => void,
     protected readonly release: () => void,
+    readonly backlog: () => Promise<void> | undefined,
   ) {
     super();
   }

@@ -3,10 +3,10 @@
 import { check, decodeJson, encodeJson } from '../protocol/check.ts';
 import type { Dispose } from '../protocol/emitter.ts';
 import { Failure } from '../protocol/failure.ts';
-import type { Link } from '../protocol/link.ts';
 import { Dial, MAX_OPENING_BYTES, MAX_RELAYED_BYTES, type Refusal } from '../protocol/relay.ts';
 import { refused } from '../protocol/secure/refusal.ts';
 import type { Machine } from './directory.ts';
+import type { FlowLink } from './flow.ts';
 import type { Lobby } from './lobby.ts';
 
 /** What a viewer may send before it is admitted: a handshake, and the requests that do not wait for it. */
@@ -15,7 +15,9 @@ const STRANGER_MESSAGES = 512;
 
 /** Apart, so that no number of silent sockets can push out a viewer in the middle of its handshake. */
 export interface Lobbies {
+  /** Grouped by address. */
   silent: Lobby;
+  /** Grouped by what they dialled. */
   dialled: Lobby;
 }
 
@@ -27,16 +29,17 @@ export class ViewerLine {
   };
   /** What followed the dial while the machine was being looked up. Absent before the dial. */
   private early: Uint8Array[] | undefined;
-  private channel: Link | undefined;
+  private channel: FlowLink | undefined;
   private leaveLobby: Dispose;
   private closed = false;
 
   constructor(
-    private readonly link: Link,
+    private readonly link: FlowLink,
+    address: string,
     private readonly lobbies: Lobbies,
     private readonly find: (dial: Dial) => Promise<Machine>,
   ) {
-    this.leaveLobby = lobbies.silent.enter(() => link.close());
+    this.leaveLobby = lobbies.silent.enter(() => link.close(), address);
     link.listen({
       message: (message) => {
         try {
@@ -59,15 +62,23 @@ export class ViewerLine {
       this.allowance.bytes -= message.length;
       if (this.allowance.bytes < 0 || --this.allowance.messages < 0) throw refused('limit');
     }
-    if (this.channel) this.channel.send(message);
+    if (this.channel) this.forward(message, this.channel);
     else if (this.early) this.early.push(message);
     else this.dial(check(Dial, decodeJson(message, 'The dial'), 'The dial'));
+  }
+
+  /** Only this way waits: pausing a machine for one slow viewer would stall its others. */
+  private forward(message: Uint8Array, channel: FlowLink): void {
+    channel.send(message);
+    const backlog = channel.backlog?.();
+    if (backlog) this.link.pauseUntil?.(backlog);
   }
 
   private dial(dial: Dial): void {
     this.early = [];
     this.leaveLobby();
-    this.leaveLobby = this.lobbies.dialled.enter(() => this.link.close());
+    const target = 'machine' in dial ? dial.machine : dial.route;
+    this.leaveLobby = this.lobbies.dialled.enter(() => this.link.close(), target);
     this.find(dial)
       .then((machine) => this.closed || this.join(machine))
       .catch((thrown: unknown) => this.refuse(thrown));

@@ -8,7 +8,12 @@ import { notices } from './notices.js';
 import { fingerprint, manifest, root, STAMP } from './project.js';
 
 const out = resolve(process.argv[2] ?? join(root, 'dist'));
-const entries = { pocketty: 'cli/main.ts', daemon: 'cli/daemon/main.ts', gateway: 'cli/gateway/main.ts' };
+const entries = {
+  pocketty: 'cli/main.ts',
+  daemon: 'cli/daemon/main.ts',
+  gateway: 'cli/gateway/main.ts',
+  relay: 'relay/main.ts',
+};
 
 /** Commander loads child_process, and with it dgram, for a feature that we do not use. */
 const lazySpawn = {

@@ -20,4 +20,5 @@ export const catalog = new Map<string, Load>([
   ['start', () => import('./start.ts')],
   ['status', () => import('./status.ts')],
   ['stop', () => import('./stop.ts')],
+  ['relay', () => import('./relay.ts')],
 ]);

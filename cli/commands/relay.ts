@@ -1,0 +1,116 @@
+/** `pocketty relay`: runs a relay for many computers, in this process. */
+
+import { readFileSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { Failure } from '../../protocol/failure.ts';
+import { builtPath, VERSION } from '../build.ts';
+import { examples } from './output/examples.ts';
+import { wholeNumber } from './values.ts';
+
+/** Only the types: the code is a bundle of its own, which no other command loads. */
+type Relay = typeof import('../../relay/main.ts');
+type Settings = Parameters<Relay['runRelay']>[0];
+
+type Flags = Omit<Settings, 'publicUrls' | 'trustProxy'> & {
+  publicUrl?: URL[];
+  trustProxy?: string[];
+  keyFile?: string;
+  metricsTokenFile?: string;
+  tlsCert?: string;
+  tlsKey?: string;
+};
+
+const VARIABLE_PREFIX = 'POCKETTY_RELAY_';
+
+export function define(command: Command): void {
+  const count = wholeNumber(1);
+  const options = [
+    flag('--bind <address>', 'the address to listen on; :: is all').default('127.0.0.1'),
+    flag('--port <number>', 'the port; 0 picks a free one').argParser(wholeNumber(0, 65_535)).default(8080),
+    flag('--public-url <urls>', 'where computers and phones reach it').argParser(listOf(publicUrl)),
+    flag('--key-file <file>', 'holds the access key that computers must send'),
+    flag('--tls-cert <file>', 'a PEM certificate chain, read again on SIGHUP'),
+    flag('--tls-key <file>', 'its private key'),
+    flag('--trust-proxy <ranges>', 'proxies whose X-Forwarded-For is believed').argParser(listOf(String)),
+    flag('--metrics-token-file <file>', 'holds the token that opens /metrics'),
+    flag('--max-connections <n>', 'WebSockets in all').argParser(count).default(20_000),
+    flag('--max-per-address <n>', 'WebSockets of one address').argParser(count).default(256),
+    flag('--rate-per-address <n>', 'new WebSockets of one address in a minute').argParser(count).default(600),
+    flag('--max-viewers <n>', 'viewers of one computer').argParser(count).default(64),
+    flag('--max-bandwidth <KiB/s>', 'for one computer, each way').argParser(wholeNumber(64)).default(8192),
+    flag('--drain-seconds <n>', 'time to move clients off').argParser(wholeNumber(0, 3600)).default(5),
+    flag('--log-level <level>', 'the least to log')
+      .choices(['debug', 'info', 'warn', 'error'])
+      .default('info'),
+  ];
+  for (const option of options) command.addOption(option);
+  command
+    .summary('run a relay that many computers can use')
+    .description(
+      'Serve the app, and join phones to the computers that dial in with `pocketty start --relay URL`. It stores nothing and sees only ciphertext. The access key may also be in POCKETTY_RELAY_KEY, and the metrics token in POCKETTY_RELAY_METRICS_TOKEN.',
+    )
+    .addHelpText(
+      'after',
+      examples({
+        'pocketty relay': 'try it on this computer',
+        'pocketty relay --public-url https://relay.example.com --trust-proxy loopback': 'behind a proxy',
+      }),
+    )
+    .action(async (flags: Flags) => {
+      const settings = settingsOf(flags);
+      const relay: Relay = await import(pathToFileURL(builtPath('relay.js')).href);
+      await relay.runRelay(settings);
+    });
+}
+
+function settingsOf(flags: Flags): Settings {
+  const { tlsCert: cert, tlsKey: key } = flags;
+  if (!cert !== !key) throw new Failure('bad-request', 'Give both --tls-cert and --tls-key, or neither.');
+  return {
+    ...flags,
+    version: VERSION,
+    app: builtPath('web'),
+    publicUrls: flags.publicUrl ?? [],
+    trustProxy: flags.trustProxy ?? [],
+    tls: cert && key ? { cert, key } : undefined,
+    key: secret('KEY', flags.keyFile),
+    metricsToken: secret('METRICS_TOKEN', flags.metricsTokenFile),
+  };
+}
+
+/** A flag that may also come from its variable. */
+function flag(usage: string, help: string): Option {
+  const option = new Option(usage, help);
+  return option.env(VARIABLE_PREFIX + option.name().toUpperCase().replaceAll('-', '_'));
+}
+
+/** No flag takes a secret, since other users can see flags. An empty one must not open the relay to all. */
+function secret(name: string, file: string | undefined): string | undefined {
+  const value = (file ? readSecret(file) : process.env[VARIABLE_PREFIX + name])?.trim();
+  if (value === undefined || /^[ -~]+$/.test(value)) return value;
+  throw new Failure(
+    'bad-request',
+    `${file || VARIABLE_PREFIX + name} must hold one line of ASCII. Make one with \`openssl rand -hex 32\`.`,
+  );
+}
+
+function readSecret(file: string): string {
+  try {
+    return readFileSync(file, 'utf8');
+  } catch (thrown) {
+    const { code } = thrown as NodeJS.ErrnoException;
+    throw new Failure('unreadable-file', `Cannot read ${file} (${code}). Check its path and permissions.`);
+  }
+}
+
+/** Values are separated by commas, or the flag is repeated. */
+const listOf =
+  <T>(parse: (text: string) => T) =>
+  (text: string, before: T[] = []): T[] => [...before, ...(text.match(/[^,\s]+/g) ?? []).map(parse)];
+
+function publicUrl(text: string): URL {
+  const url = /^https?:\/\/[^@?#]+$/i.test(text) && URL.canParse(text) && new URL(text.replace(/\/?$/, '/'));
+  if (url) return url;
+  throw new InvalidArgumentError('Give a URL like https://relay.example.com, with no login or query.');
+}

@@ -1,0 +1,89 @@
+/** The relay as a program of its own, which `pocketty relay` loads. */
+
+import { systemClock } from '../protocol/clock.ts';
+import { Failure } from '../protocol/failure.ts';
+import { Addresses } from './addresses.ts';
+import { readCertificate } from './certificate.ts';
+import { MemoryDirectory } from './directory.ts';
+import { jsonLog, type LogLevel } from './log.ts';
+import { Peers } from './peers.ts';
+import { Reception, type Rules } from './reception.ts';
+import { Router } from './router.ts';
+import { RelayServer } from './server.ts';
+
+/** Several times what one machine's devices open at once. */
+const STRANGERS_PER_MACHINE = 64;
+
+export interface Settings extends Rules {
+  version: string;
+  /** The folder of the built app. */
+  app: string;
+  bind: string;
+  port: number;
+  /** The paths of the files. */
+  tls: { cert: string; key: string } | undefined;
+  trustProxy: readonly string[];
+  maxViewers: number;
+  /** KiB in a second, for each machine and in each direction. */
+  maxBandwidth: number;
+  drainSeconds: number;
+  logLevel: LogLevel;
+}
+
+/** Resolves once a signal has stopped the relay, and its clients have been moved off. */
+export async function runRelay(settings: Settings): Promise<void> {
+  const { bind, publicUrls, tls, maxConnections, maxViewers, drainSeconds } = settings;
+  const log = jsonLog(process.stdout, settings.logLevel);
+  const addresses = new Addresses(settings.trustProxy);
+  const certificate = tls && readCertificate(tls);
+  const directory = new MemoryDirectory();
+  const router = new Router(directory, systemClock, {
+    // After a restart, everyone is a stranger at once.
+    strangers: maxConnections,
+    strangersPerMachine: STRANGERS_PER_MACHINE,
+    viewersPerMachine: maxViewers,
+  });
+  const peers = new Peers(systemClock, settings.maxBandwidth * 1024, log);
+  const reception = new Reception(settings, router, peers, addresses, log, systemClock);
+  const server = new RelayServer({
+    router,
+    app: settings.app,
+    machines: true,
+    front: reception,
+    certificate,
+    connections: { total: maxConnections, perAddress: 2 * settings.maxPerAddress },
+  });
+  server.answerAt(...publicUrls.map(String));
+
+  const stopped = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
+  process.on('SIGHUP', () => {
+    if (!tls) return;
+    try {
+      server.renew(readCertificate(tls));
+      log('info', 'certificate-reloaded');
+    } catch (thrown) {
+      log('error', 'certificate-kept', { message: Failure.from(thrown).message });
+    }
+  });
+  const port = await server.listen(bind, settings.port).catch(({ code }: NodeJS.ErrnoException) => {
+    throw new Failure(
+      'port-busy',
+      `Cannot listen on ${bind}, port ${settings.port} (${code}). Choose another with --bind or --port.`,
+    );
+  });
+  log('info', 'listening', {
+    url: `${tls ? 'https' : 'http'}://${bind.includes(':') ? `[${bind}]` : bind}:${port}/`,
+    publicUrls,
+    accessKey: settings.key !== undefined,
+    version: settings.version,
+  });
+
+  await stopped;
+  // Whoever asks twice does not want to wait.
+  for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => process.exit());
+  reception.draining = true;
+  log('info', 'draining', { connections: peers.count, seconds: drainSeconds });
+  await peers.drain(drainSeconds * 1000);
+  server.close();
+  log('info', 'stopped');
+}
