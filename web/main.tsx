@@ -5,6 +5,7 @@ import './ui/base.css';
 import { render } from 'preact';
 import { App } from './app.tsx';
 import { showWaitingCount } from './inbox/waiting.ts';
+import { followLogin } from './install/login.ts';
 import { followOffers } from './install/offer.ts';
 import { followUpdates } from './install/update.ts';
 import { followPush } from './push/push.ts';
@@ -18,6 +19,8 @@ import { loadSurface } from './terminal/pane.tsx';
 followViewport();
 followMachines();
 showWaitingCount();
+// It may put back the address that the next line reads.
+followLogin();
 followAddress(pairByLink);
 followPush();
 followNotifications();
