@@ -70,7 +70,9 @@ export class Peer extends BaseLink implements FlowLink {
     const cost = message.length + BOOKKEEPING_BYTES;
     this.outgoing.count(cost);
     this.countUnsent(cost);
-    this.socket.send(message, () => this.countUnsent(-cost));
+    // A message is a view of all that was read with it, which must not be kept for a slow reader.
+    const bytes = this.socket.bufferedAmount > 0 ? new Uint8Array(message) : message;
+    this.socket.send(bytes, () => this.countUnsent(-cost));
     const crowded = this.traffic.unsentBytes > MAX_TOTAL_UNSENT_BYTES;
     if (this.unsentBytes > (crowded ? BACKLOG_BYTES : MAX_UNSENT_BYTES[this.role])) {
       this.drop(new Failure('limit', 'The other end stopped reading.'));

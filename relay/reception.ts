@@ -46,6 +46,7 @@ export interface Rules {
 export class Reception implements Front {
   draining = false;
 
+  private warnedOfProxy = false;
   private readonly arrivals: RateLimit;
   private readonly logged: RateLimit;
   private readonly refused = Object.fromEntries(Object.keys(REFUSALS).map((reason) => [reason, 0]));
@@ -98,6 +99,7 @@ export class Reception implements Front {
 
   accept(role: Role, socket: WebSocket, request: IncomingMessage, foreign: boolean): void {
     const address = this.clientOf(request);
+    this.noticeProxy(request);
     const peer = this.peers.add(socket, role, address);
     if (role === 'viewer') this.router.acceptViewer(peer, address, foreign);
     else this.router.acceptMachine(peer, this.ownHosts(request), address);
@@ -125,6 +127,16 @@ export class Reception implements Front {
     const { publicUrls } = this.rules;
     if (publicUrls.length > 0) return publicUrls.map(({ host }) => host);
     return hostsAt(socket.localAddress, socket.localPort, 'encrypted' in socket ? 'https' : 'http');
+  }
+
+  /** Otherwise the first sign would be all of a proxy's clients meeting the limits of one address. */
+  private noticeProxy({ socket: { remoteAddress: address }, headers }: IncomingMessage): void {
+    if (this.warnedOfProxy || !headers['x-forwarded-for'] || this.addresses.isProxy(address)) return;
+    this.warnedOfProxy = true;
+    this.log('warn', 'untrusted-proxy', {
+      address,
+      message: 'If this proxy is yours, give it to --trust-proxy.',
+    });
   }
 
   private clientOf({ socket, headers }: IncomingMessage): string {

@@ -21,9 +21,9 @@ function follow(link) {
   return end;
 }
 
-function setUp() {
+function setUp(capacity = undefined) {
   const clock = new FakeClock();
-  const router = new Router(new MemoryDirectory(), clock);
+  const router = new Router(new MemoryDirectory(), clock, capacity);
 
   async function machine({ identity = new Identity(randomBytes(32)), host = 'relay.test' } = {}) {
     const [link, far] = linkPair();
@@ -180,4 +180,30 @@ test('silent sockets push out only each other, oldest first, never a viewer in i
   for (let i = 0; i < 1000; i++) idle.push(await relay.viewer());
   expect(idle.filter(({ closed }) => !closed)).toEqual(idle.slice(-MAX_STRANGERS));
   expect(phone.closed).toBe(false);
+});
+
+test.each([
+  ['its own share', { strangers: 100, strangersPerMachine: 4 }],
+  ['the whole lobby', { strangers: 5, strangersPerMachine: 100 }],
+])("strangers of one machine who fill %s do not push out another machine's", async (_, capacity) => {
+  const relay = setUp({ ...capacity, viewersPerMachine: 1 });
+  const [quiet, flooded] = [await relay.machine(), await relay.machine()];
+  const phone = await relay.viewer(quiet.dial);
+  const flood = [];
+  for (let i = 0; i < 20; i++) flood.push(await relay.viewer(flooded.dial));
+  expect(flood.filter(({ closed }) => !closed)).toEqual(flood.slice(-4));
+  expect(phone.closed).toBe(false);
+});
+
+test('a machine has only so many viewers, and strangers do not use up their places', async () => {
+  const relay = setUp({ strangers: 10, strangersPerMachine: 10, viewersPerMachine: 1 });
+  const machine = await relay.machine();
+  const viewers = [await relay.viewer(machine.dial), await relay.viewer(machine.dial)];
+  for (const channel of [2, 2, 1]) machine.trunk.tell('admit', { channel });
+  await settle();
+  expect(viewers.map(({ closed }) => closed)).toEqual([true, false]);
+  expect((await relay.viewer(machine.dial)).heard).toEqual(refusal('limit'));
+  viewers[1].link.close();
+  await settle();
+  expect((await relay.viewer(machine.dial)).closed).toBe(false);
 });

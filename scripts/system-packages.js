@@ -10,6 +10,7 @@ const PACKAGES = {
   git: {},
   htop: {},
   less: {},
+  openssl: {},
   tmux: {},
   vim: {},
   zsh: {},
