@@ -3,6 +3,7 @@
 import * as z from 'zod/mini';
 import { Failure } from '../../protocol/failure.ts';
 import { MAX_PORT, Port, PROVIDERS, Provider, type Reach } from '../../protocol/reach.ts';
+import { plainLine } from '../../protocol/text.ts';
 
 function isBaseUrl(text: string): boolean {
   if (!URL.canParse(text)) return false;
@@ -14,6 +15,16 @@ const BaseUrl = z
   .string()
   .check(z.refine(isBaseUrl, 'should be an http or https URL, with no login, query or fragment'));
 
+/** What a paste drags in cannot be seen, and a server would only say that the secret is wrong. */
+export const Credential = z
+  .string()
+  .check(
+    z.refine(
+      (text) => text === plainLine(text),
+      'should have no control character, and no space at either end',
+    ),
+  );
+
 export const Choice = z.object({
   local: z.optional(z.boolean()),
   lan: z.optional(z.boolean()),
@@ -21,7 +32,7 @@ export const Choice = z.object({
   relay: z.optional(BaseUrl),
   publicUrl: z.optional(BaseUrl),
   anonymous: z.optional(z.boolean()),
-  relayKey: z.optional(z.string()),
+  relayKey: z.optional(Credential),
   port: z.optional(Port),
 });
 export type Choice = z.infer<typeof Choice>;

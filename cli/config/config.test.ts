@@ -37,6 +37,11 @@ describe('the config file', () => {
     ['{"lan": true,\n"tunnel": true}', 'Line 2 has a fault: "tunnel" cannot be used with "lan".'],
     ['{"iceServers": [\n{"urls": "stun:a"},\n{}]}', 'Line 3 has a fault: "iceServers.1.urls" is missing.'],
     ['{"local": true,\n"local": false}', 'Line 2 has a fault: "local" is given twice.'],
+    [
+      '{"iceServers": [\n{"urls": "turn:a", "credential": "b"}]}',
+      'Line 2 has a fault: "iceServers.0" is a TURN',
+    ],
+    ['{"relayKey": "secret\\n"}', '"relayKey" should have no control character'],
     ['{"format": 2}', 'needs a newer pocketty'],
     ['\n[]', 'Line 2 should open an object'],
     ['{\n"port" 1}', 'Line 2 is not valid JSON'],

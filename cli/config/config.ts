@@ -4,23 +4,25 @@ import * as z from 'zod/mini';
 import { MAX_HISTORY_LINES } from '../../protocol/limits.ts';
 import { homeFile } from '../home.ts';
 import { readChecked } from './checked-file.ts';
-import { Choice, waysIn } from './choice.ts';
+import { Choice, Credential, waysIn } from './choice.ts';
 
 const IceUrl = z.string().check(z.regex(/^(stun|turns?):\S+$/, 'should start with stun:, turn: or turns:'));
+
+/** A browser refuses the whole list, and so every direct path, over one TURN server with no login. */
+const IceServer = z
+  .strictObject({ urls: IceUrl, username: z.optional(Credential), credential: z.optional(Credential) })
+  .check(
+    z.refine(
+      ({ urls, username, credential }) => !urls.startsWith('turn') || (username && credential),
+      'is a TURN server, so it needs a "username" and a "credential"',
+    ),
+  );
 
 export const Config = z
   .strictObject({
     ...Choice.shape,
     /** In place of the default STUN server. Unused with `local` and `lan`. */
-    iceServers: z.optional(
-      z.array(
-        z.strictObject({
-          urls: IceUrl,
-          username: z.optional(z.string()),
-          credential: z.optional(z.string()),
-        }),
-      ),
-    ),
+    iceServers: z.optional(z.array(IceServer)),
     historyLines: z.optional(z.int().check(z.gte(0), z.lte(MAX_HISTORY_LINES))),
   })
   .check(({ value, issues }) => {
