@@ -7,7 +7,7 @@ import { stripVTControlCharacters } from 'node:util';
 /** How long a program has to tidy up before it is killed. */
 const GRACE_SECONDS = 2;
 /** Ends the process group `$1` when its own input closes, which the kernel sees to even after a SIGKILL. */
-const WATCHDOG = `read _; kill -TERM "-$1" && sleep ${GRACE_SECONDS} && kill -KILL "-$1"`;
+const WATCHDOG = `read _; kill -TERM "-$1" || exit; command -p sleep ${GRACE_SECONDS}; kill -KILL "-$1"`;
 /** Windows needs neither groups nor a watchdog: Node's children are in a job that ends with it. */
 const HAS_GROUPS = process.platform !== 'win32';
 

@@ -2,10 +2,12 @@
 
 import { Failure } from '../../../protocol/failure.ts';
 import type { Provider, Reach, SettledReach } from '../../../protocol/reach.ts';
+import { openCloudflared } from './cloudflared.ts';
 import { checkDevtunnel } from './devtunnel/cli.ts';
 import { openDevtunnel } from './devtunnel/devtunnel.ts';
 import { openLan } from './lan.ts';
 import { openRelay } from './relay.ts';
+import { openTailscale } from './tailscale.ts';
 import type { OpenWay } from './way.ts';
 
 /** For a way that is there already, at `url` or else on loopback. */
@@ -20,6 +22,8 @@ const WAYS: Partial<Record<SettledReach['way'] | Provider, OpenWay>> = {
   devtunnel: openDevtunnel,
   proxy: openGiven,
   relay: openRelay,
+  cloudflared: openCloudflared,
+  tailscale: openTailscale,
 };
 
 export const openWay: OpenWay = (context) => {

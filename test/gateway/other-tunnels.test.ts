@@ -1,0 +1,96 @@
+import { describe, expect, test } from 'vitest';
+import { machineWith } from '../harness/tunnel-programs.ts';
+import { isAlive, until } from '../harness/until.ts';
+
+const failure = (cause) => ({ code: 1, stderr: expect.stringMatching(cause) });
+const success = (url) => ({ code: 0, stdout: expect.stringContaining(url) });
+
+describe('cloudflared', () => {
+  test('says how to install it, serves locally meanwhile, and then comes up by itself', async () => {
+    const { start, status, install, runs } = machineWith('cloudflared');
+    expect(await start()).toMatchObject(failure(/not installed\. Run `.*install.*`/));
+    const down = await status();
+    expect(down).toMatchObject({ provider: 'cloudflared', reachable: false });
+    expect((await fetch(down.url)).status).toBe(200);
+
+    install();
+    await until(async () => (await status()).reachable);
+    const [{ pid, args }] = runs();
+    expect(await status()).toMatchObject({ url: `https://run-${pid}.trycloudflare.com/`, problem: null });
+    expect(args).toMatch(new RegExp(`--config /dev/null .*--url ${new URL(down.url).origin}$`));
+  });
+
+  test("does not take the API's address in an error for the tunnel's", async () => {
+    const { start, install, set } = machineWith('cloudflared');
+    install();
+    set('offline');
+    expect(await start()).toMatchObject(failure(/not connected.*no such host/));
+  });
+
+  test('replaces a tunnel that Cloudflare forgot, and does not outlive a gateway that is killed', async () => {
+    const { machine, start, status, install, set, runs } = machineWith('cloudflared');
+    set('stubborn');
+    install();
+    await start();
+    process.kill(runs()[0].pid, 'SIGUSR1');
+    await until(async () => (await status()).url.includes(`run-${runs()[1]?.pid}.`));
+    expect(isAlive(runs()[0].pid)).toBe(false);
+
+    process.kill((await status()).gatewayPid, 'SIGKILL');
+    await until(() => !isAlive(runs()[1].pid));
+    await until(async () => (await status()).url?.includes(`run-${runs()[2]?.pid}.`));
+
+    await machine.pocketty(['start', '--local']);
+    expect(isAlive(runs()[2].pid)).toBe(false);
+  });
+});
+
+describe('tailscale', () => {
+  test('names each obstacle with its cure, and comes up once there is none', async () => {
+    const { machine, start, status, install, set, runs } = machineWith('tailscale');
+    expect(await start()).toMatchObject(failure(/not installed\. Run `.*install.*`/));
+    set('state', 'NeedsLogin');
+    install();
+    expect(await start()).toMatchObject(failure(/logged out\. Run `.*tailscale up`/));
+    set('state', 'Running');
+    await until(async () => (await status()).url === 'https://box.tail1.ts.net/');
+    expect(runs().map(({ args }) => args)).toEqual([
+      expect.stringMatching(/^serve --https=443 http:\/\/127\.0\.0\.1:\d+$/),
+    ]);
+
+    set('denied');
+    process.kill(runs()[0].pid);
+    await until(async () => (await status()).problem?.includes('tailscale set --operator'));
+    await machine.stop();
+    await until(() => !runs().some(({ pid }) => isAlive(pid)));
+  });
+
+  test('opens a funnel only while asked to, once the tailnet allows it', async () => {
+    const { start, status, install, set, runs } = machineWith('tailscale');
+    install();
+    set('disabled', 'yes');
+    expect(await start('--anonymous')).toMatchObject(failure(/Open https:\S+funnel\?node=n1 /));
+    set('disabled');
+    await until(async () => (await status()).reachable);
+    expect(await start()).toMatchObject(success('https://box.tail1.ts.net/'));
+    expect(runs().map(({ pid, args }) => [args.split(' ')[0], isAlive(pid)])).toEqual([
+      ['funnel', false],
+      ['serve', true],
+    ]);
+  });
+
+  test("goes around the user's own settings, and then keeps its address", async () => {
+    const { machine, start, install, set, runs } = machineWith('tailscale');
+    const on = (port) => ({ TCP: { [port]: { HTTPS: true } } });
+    install();
+    set('served', JSON.stringify({ ...on(443), Foreground: { a1: on(8443) } }));
+    expect(await start()).toMatchObject(success('https://box.tail1.ts.net:10000/'));
+
+    await machine.pocketty(['start', '--local']);
+    set('served', JSON.stringify(on(10_000)));
+    expect(await start()).toMatchObject(failure(/something else on port 10000/));
+    expect(runs()).toHaveLength(1);
+    set('served', '{}');
+    expect(await start()).toMatchObject(success('https://box.tail1.ts.net:10000/'));
+  });
+});
