@@ -97,6 +97,8 @@ export const Status = z.object({
   gatewayPid: z.nullable(z.int()),
   url: z.nullable(z.string()),
   way: z.nullable(z.string()),
+  /** On this computer: where a tunnel or a reverse proxy leads. */
+  port: z.nullable(z.int()),
   /** The tunnel's, if that is the way. */
   provider: z.nullable(z.string()),
   anonymous: z.boolean(),

@@ -16,7 +16,6 @@ const WAYS: Record<string, { where: string; further?: string }> = {
     further: 'Use the same Wi-Fi. From anywhere else: pocketty start --tunnel',
   },
   relay: { where: 'through a relay' },
-  proxy: { where: 'behind your reverse proxy' },
   devtunnel: {
     where: 'through a private devtunnel',
     further: 'The phone logs in with the same account as devtunnel.',
@@ -53,7 +52,12 @@ export async function serve(client: Client, flags: ReachFlags): Promise<Status> 
   return client.request('daemon.serve', { reach: reachAsked(flags) });
 }
 
-function wordsFor({ way, provider, anonymous }: Status): (typeof WAYS)[string] {
+function wordsFor({ way, provider, anonymous, port }: Status): (typeof WAYS)[string] {
+  if (way === 'proxy')
+    return {
+      where: 'behind your reverse proxy',
+      further: `Point the proxy at http://127.0.0.1:${port}, with WebSockets.`,
+    };
   const name = provider ?? way ?? '';
   return (anonymous && WAYS[`anonymous ${name}`]) || (WAYS[name] ?? { where: plainLine(name) });
 }

@@ -18,6 +18,7 @@ const STOPPED: Record<keyof Status, null | 0 | false> = {
   gatewayPid: null,
   url: null,
   way: null,
+  port: null,
   provider: null,
   anonymous: false,
   reachable: false,

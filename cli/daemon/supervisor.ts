@@ -37,6 +37,7 @@ export class Supervisor {
       gatewayPid: (address && this.current?.pid) ?? null,
       url: address?.url ?? null,
       way: address?.reach.way ?? null,
+      port: address?.reach.port ?? null,
       provider: address?.reach.provider ?? null,
       anonymous: address?.reach.anonymous ?? false,
       reachable: address?.reachable ?? false,
