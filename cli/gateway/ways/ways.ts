@@ -1,6 +1,5 @@
 /** Every way in. */
 
-import { Failure } from '../../../protocol/failure.ts';
 import type { Provider, Reach, SettledReach } from '../../../protocol/reach.ts';
 import { openCloudflared } from './cloudflared.ts';
 import { checkDevtunnel } from './devtunnel/cli.ts';
@@ -16,7 +15,7 @@ const openGiven: OpenWay = ({ reach, localUrl, report }) => {
   return {};
 };
 
-const WAYS: Partial<Record<SettledReach['way'] | Provider, OpenWay>> = {
+const WAYS: Record<Exclude<SettledReach['way'], 'tunnel'> | Provider, OpenWay> = {
   local: openGiven,
   lan: openLan,
   devtunnel: openDevtunnel,
@@ -28,9 +27,7 @@ const WAYS: Partial<Record<SettledReach['way'] | Provider, OpenWay>> = {
 
 export const openWay: OpenWay = (context) => {
   const { way, provider = 'devtunnel' } = context.reach;
-  const open = WAYS[way === 'tunnel' ? provider : way];
-  if (!open) throw new Failure('unsupported', `This pocketty cannot serve by ${way}.`);
-  return open(context);
+  return WAYS[way === 'tunnel' ? provider : way](context);
 };
 
 /** The way for a first run with no flag. */
