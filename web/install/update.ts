@@ -2,7 +2,7 @@
 
 import { computed, signal } from '@preact/signals';
 import type { Dispose } from '../../protocol/emitter.ts';
-import { TAKE_OVER } from '../push/news.ts';
+import { FILL, TAKE_OVER } from '../push/news.ts';
 import { findWorker, startWorker, workers } from '../push/registration.ts';
 import { machines } from '../state/machines.ts';
 import { listen } from '../ui/listen.ts';
@@ -52,6 +52,7 @@ async function fetchUpdate(): Promise<void> {
     if (registration.waiting) updateReady.value = true;
     registration.installing?.addEventListener('statechange', look, { once: true });
   };
+  registration.active?.postMessage(FILL);
   registration.onupdatefound = look;
   look();
   await registration.update();

@@ -8,3 +8,5 @@ export type News = z.infer<typeof News>;
 
 /** A page asks a waiting worker to replace the one that runs. */
 export const TAKE_OVER = 'take-over';
+/** The page tells the worker that the network may be back, so that a download that broke off goes on. */
+export const FILL = 'fill';

@@ -25,7 +25,7 @@ const openCache = () => caches.open(`pocketty ${scope}`);
 
 /** A first worker is installed even without its files, since notifications need it. An update is not. */
 export async function installShell(): Promise<void> {
-  await fill().catch(async (thrown: unknown) => {
+  await fillShell().catch(async (thrown: unknown) => {
     if (registration.active && (await (await openCache()).match(scope + PAGE, { ignoreSearch: true })))
       throw thrown;
   });
@@ -40,7 +40,7 @@ export function serveShell(event: FetchEvent): void {
   // A page of another build may ask for its own lazy parts.
   const kept = openCache().then((cache) => cache.match(file?.key ?? url, { ignoreSearch: !file }));
   event.respondWith(kept.catch(() => undefined).then((response) => response ?? fetch(request)));
-  if (request.mode === 'navigate') event.waitUntil(Promise.allSettled([pruneShell(), fill()]));
+  if (request.mode === 'navigate') event.waitUntil(Promise.allSettled([pruneShell(), fillShell()]));
 }
 
 /** Drops the files of other builds, once no page or newer worker can want them. */
@@ -52,7 +52,7 @@ export async function pruneShell(): Promise<void> {
   await Promise.all(spare.map((request) => cache.delete(request)));
 }
 
-async function fill(): Promise<void> {
+export async function fillShell(): Promise<void> {
   const cache = await openCache();
   const kept = new Set((await cache.keys()).map(({ url }) => url));
   const missing = files.filter(({ key }) => !kept.has(key));
