@@ -1,10 +1,10 @@
 /** `pocketty relay`: runs a relay for many computers, in this process. */
 
-import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { Failure } from '../../protocol/failure.ts';
 import { builtPath, VERSION } from '../build.ts';
+import { readEdited } from '../edited-file.ts';
 import { examples } from './output/examples.ts';
 import { wholeNumber } from './values.ts';
 
@@ -54,7 +54,7 @@ export function define(command: Command): void {
       'after',
       examples({
         'pocketty relay': 'try it on this computer',
-        'pocketty relay --public-url https://relay.example.com --trust-proxy loopback': 'behind a proxy',
+        'pocketty relay --public-url URL --trust-proxy loopback': 'behind a proxy',
       }),
     )
     .action(async (flags: Flags) => {
@@ -87,7 +87,7 @@ function flag(usage: string, help: string): Option {
 
 /** No flag takes a secret, since other users can see flags. An empty one must not open the relay to all. */
 function secret(name: string, file: string | undefined): string | undefined {
-  const value = (file ? readSecret(file) : process.env[VARIABLE_PREFIX + name])?.trim();
+  const value = (file === undefined ? process.env[VARIABLE_PREFIX + name] : readSecret(file))?.trim();
   if (value === undefined || /^[ -~]+$/.test(value)) return value;
   throw new Failure(
     'bad-request',
@@ -97,10 +97,11 @@ function secret(name: string, file: string | undefined): string | undefined {
 
 function readSecret(file: string): string {
   try {
-    return readFileSync(file, 'utf8');
+    const edited = readEdited(file);
+    if (!edited) throw new Error('There is no such file. Check the path.');
+    return edited.text;
   } catch (thrown) {
-    const { code } = thrown as NodeJS.ErrnoException;
-    throw new Failure('unreadable-file', `Cannot read ${file} (${code}). Check its path and permissions.`);
+    throw new Failure('unreadable-file', `Cannot read "${file}". ${Failure.from(thrown).message}`);
   }
 }
 

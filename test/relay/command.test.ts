@@ -24,7 +24,7 @@ test('it serves the app and routes many machines, with no native module and no s
 
 test('machines need the access key and metrics their token, and neither shows in the log', async () => {
   const keyFile = join(temporaryFolder(), 'key');
-  writeFileSync(keyFile, '\ufeffopen-sesame\r\n');
+  writeFileSync(keyFile, '\ufeffopen-sesame\r\n', 'utf16le');
   const env = { POCKETTY_RELAY_METRICS_TOKEN: 'scrape-me', POCKETTY_RELAY_LOG_LEVEL: 'debug' };
   const relay = await startRelay(['--key-file', keyFile], { env });
   await expect(joinMachine(relay)).rejects.toThrow(/401.*POCKETTY_RELAY_KEY/);
@@ -150,6 +150,7 @@ test('a drain tells machines that the relay restarts, and then it exits', async 
 
 test.each([
   [['--tls-cert', 'cert.pem'], {}, 'both --tls-cert and --tls-key'],
+  [['--key-file', ''], {}, 'no such file'],
   [['--trust-proxy', 'yes'], {}, 'cannot use "yes"'],
   [[], { POCKETTY_RELAY_KEY: '' }, 'POCKETTY_RELAY_KEY must hold'],
   [[], { POCKETTY_RELAY_PUBLIC_URL: 'relay.test' }, 'Give a URL'],
