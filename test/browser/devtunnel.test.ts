@@ -34,7 +34,17 @@ test('behind a private devtunnel a phone pairs, installs, and finds its way back
   const phone = await openPhoneBehind(edge);
   const { page } = phone;
 
-  await page.goto((await machine.code()).url);
+  // A login form drops the link's code, which is then still good.
+  const link = (await machine.code()).url;
+  edge.asksPassword = true;
+  await page.goto(link);
+  await page.getByText('Sign in').click();
+  await page.getByText('Continue').waitFor();
+  expect(page.url()).toBe(machine.url);
+
+  Object.assign(edge, { login: 2, asksPassword: false });
+  await page.goto('about:blank');
+  await page.goto(link);
   await page.getByText('Continue').click();
   await phone.reaches('Relayed');
   await phone.type('echo $((6 * 7))\n');
@@ -53,7 +63,7 @@ test('behind a private devtunnel a phone pairs, installs, and finds its way back
   edge.clock.advance(IDLE_TIMEOUT_MS - 1);
   await until(() => edge.heardAt === edge.clock.now());
 
-  Object.assign(edge, { login: 2, asksPassword: true });
+  Object.assign(edge, { login: 3, asksPassword: true });
   await page.context().clearCookies({ name: 'tunnel_phishing_protection' });
   edge.clock.advance(IDLE_TIMEOUT_MS);
   await phone.says('may want a login');

@@ -28,3 +28,12 @@ test('logged out of devtunnel, local access works; then the tunnel comes up, and
   await machine.stop();
   await until(() => !isAlive(account.tunnel.host));
 });
+
+test('`start --tunnel` takes back an earlier --anonymous', async () => {
+  const account = new DevtunnelAccount();
+  const machine = await startDaemon({ env: { PATH: account.path() } });
+  await machine.pocketty(['start', '--tunnel', '--anonymous', '--port', '0']);
+  expect(account.tunnel.hostedOpenly).toBe(true);
+  expect((await machine.pocketty(['start', '--tunnel'])).stdout).toContain('private devtunnel');
+  expect(account.tunnel.hostedOpenly).toBe(false);
+});
