@@ -4,10 +4,14 @@ import type { Dispose } from '../protocol/emitter.ts';
 import type { Link } from '../protocol/link.ts';
 import type { Dial } from '../protocol/relay.ts';
 
-export interface Machine {
-  readonly id: string;
+/** A machine as a viewer needs it, on this instance or another. */
+export interface Destination {
   /** Opens a channel for a viewer. `admitted` is called if the viewer authenticates. */
   connect(admitted: () => void): Link;
+}
+
+export interface Machine extends Destination {
+  readonly id: string;
   /** The same machine has connected again, so this connection is stale. */
   replaced(): void;
 }
@@ -16,7 +20,7 @@ export interface Directory {
   add(machine: Machine): Dispose;
   /** Returns the way to release the route, or nothing if it is taken. */
   claim(route: string, machine: Machine): Promise<Dispose | undefined>;
-  find(dial: Dial): Promise<Machine | undefined>;
+  find(dial: Dial): Promise<Destination | undefined>;
 }
 
 export class MemoryDirectory implements Directory {

@@ -5,9 +5,10 @@ import { Failure } from '../protocol/failure.ts';
 import { Addresses } from './addresses.ts';
 import { readCertificate } from './certificate.ts';
 import { MemoryDirectory } from './directory.ts';
-import { jsonLog, type LogLevel } from './log.ts';
+import { jsonLog, type Log, type LogLevel } from './log.ts';
 import { Peers } from './peers.ts';
 import { Reception, type Rules } from './reception.ts';
+import type { RedisDirectory } from './redis/directory.ts';
 import { Router } from './router.ts';
 import { RelayServer } from './server.ts';
 
@@ -23,6 +24,8 @@ export interface Settings extends Rules {
   /** The paths of the files. */
   tls: { cert: string; key: string } | undefined;
   trustProxy: readonly string[];
+  /** The URL of the Redis through which instances act as one. */
+  redis?: string;
   maxViewers: number;
   /** KiB in a second, for each machine and in each direction. */
   maxBandwidth: number;
@@ -36,8 +39,8 @@ export async function runRelay(settings: Settings): Promise<void> {
   const log = jsonLog(process.stdout, settings.logLevel);
   const addresses = new Addresses(settings.trustProxy);
   const certificate = tls && readCertificate(tls);
-  const directory = new MemoryDirectory();
-  const router = new Router(directory, systemClock, {
+  const shared = settings.redis === undefined ? undefined : await openRedis(settings.redis, log);
+  const router = new Router(shared ?? new MemoryDirectory(), systemClock, {
     // After a restart, everyone is a stranger at once.
     strangers: maxConnections,
     strangersPerMachine: STRANGERS_PER_MACHINE,
@@ -45,6 +48,7 @@ export async function runRelay(settings: Settings): Promise<void> {
   });
   const peers = new Peers(systemClock, settings.maxBandwidth * 1024, log);
   const reception = new Reception(settings, router, peers, addresses, log, systemClock);
+  reception.redis = shared;
   const server = new RelayServer({
     router,
     app: settings.app,
@@ -66,6 +70,7 @@ export async function runRelay(settings: Settings): Promise<void> {
     }
   });
   const port = await server.listen(bind, settings.port).catch(({ code }: NodeJS.ErrnoException) => {
+    shared?.close();
     throw new Failure(
       'port-busy',
       `Cannot listen on ${bind}, port ${settings.port} (${code}). Choose another with --bind or --port.`,
@@ -85,5 +90,15 @@ export async function runRelay(settings: Settings): Promise<void> {
   log('info', 'draining', { connections: peers.count, seconds: drainSeconds });
   await peers.drain(drainSeconds * 1000);
   server.close();
+  shared?.close();
   log('info', 'stopped');
+}
+
+/** Only this loads the Redis client. */
+async function openRedis(url: string, log: Log): Promise<RedisDirectory> {
+  const { RedisDirectory } = await import('./redis/directory.ts');
+  return RedisDirectory.open(url, {
+    changed: (lost) =>
+      lost === undefined ? log('info', 'redis-back') : log('error', 'redis-lost', { message: lost }),
+  });
 }

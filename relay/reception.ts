@@ -45,6 +45,7 @@ export interface Rules {
 
 export class Reception implements Front {
   draining = false;
+  redis: { readonly connected: boolean } | undefined;
 
   private warnedOfProxy = false;
   private readonly arrivals: RateLimit;
@@ -69,8 +70,7 @@ export class Reception implements Front {
   }
 
   answer(path: string, request: IncomingMessage): Answer | undefined {
-    if (path === '/healthz')
-      return this.draining ? { status: 503, text: 'draining' } : { status: 200, text: 'ok' };
+    if (path === '/healthz') return this.health();
     const { metricsToken } = this.rules;
     if (path !== '/metrics' || !metricsToken) return undefined;
     if (!bears(request, metricsToken))
@@ -83,6 +83,15 @@ export class Reception implements Front {
         label: 'reason',
         value: this.refused,
       },
+      ...(this.redis
+        ? [
+            {
+              name: 'pocketty_relay_redis_up',
+              help: 'Whether Redis is connected.',
+              value: Number(this.redis.connected),
+            },
+          ]
+        : []),
       ...processMetrics(),
     ]);
     return { status: 200, text, headers: { 'content-type': METRICS_TYPE } };
@@ -103,6 +112,12 @@ export class Reception implements Front {
     const peer = this.peers.add(socket, role, address);
     if (role === 'viewer') this.router.acceptViewer(peer, address, foreign);
     else this.router.acceptMachine(peer, this.ownHosts(request), address);
+  }
+
+  /** Losing Redis is no failure: all instances would fail at once, while each can still serve its own machines. */
+  private health(): Answer {
+    if (this.draining) return { status: 503, text: 'draining' };
+    return { status: 200, text: this.redis ? `ok\nredis: ${this.redis.connected ? 'up' : 'down'}` : 'ok' };
   }
 
   private objection(

@@ -4,7 +4,7 @@ import { type Clock, systemClock } from '../protocol/clock.ts';
 import type { Link } from '../protocol/link.ts';
 import type { Dial } from '../protocol/relay.ts';
 import { refused } from '../protocol/secure/refusal.ts';
-import { type Directory, type Machine, MemoryDirectory } from './directory.ts';
+import { type Destination, type Directory, MemoryDirectory } from './directory.ts';
 import { Lobby } from './lobby.ts';
 import { MachineLine } from './machine-line.ts';
 import { RateLimit } from './rate-limit.ts';
@@ -79,7 +79,7 @@ export class Router {
     new MachineLine(link, [hosts].flat(), this.directory, enterLobby, viewersPerMachine, this.offerIce);
   }
 
-  private async find(dial: Dial, address: string, limits: RateLimit[]): Promise<Machine> {
+  private async find(dial: Dial, address: string, limits: RateLimit[]): Promise<Destination> {
     const pairing = 'route' in dial;
     if (pairing && !limits.every((limit) => limit.take(address))) throw refused('limit');
     const machine = await this.directory.find(dial);

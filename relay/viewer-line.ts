@@ -5,7 +5,7 @@ import type { Dispose } from '../protocol/emitter.ts';
 import { Failure } from '../protocol/failure.ts';
 import { Dial, MAX_OPENING_BYTES, MAX_RELAYED_BYTES, type Refusal } from '../protocol/relay.ts';
 import { refused } from '../protocol/secure/refusal.ts';
-import type { Machine } from './directory.ts';
+import type { Destination } from './directory.ts';
 import type { FlowLink } from './flow.ts';
 import type { Lobby } from './lobby.ts';
 
@@ -37,7 +37,7 @@ export class ViewerLine {
     private readonly link: FlowLink,
     address: string,
     private readonly lobbies: Lobbies,
-    private readonly find: (dial: Dial) => Promise<Machine>,
+    private readonly find: (dial: Dial) => Promise<Destination>,
   ) {
     this.leaveLobby = lobbies.silent.enter(() => link.close(), address);
     link.listen({
@@ -84,7 +84,7 @@ export class ViewerLine {
       .catch((thrown: unknown) => this.refuse(thrown));
   }
 
-  private join(machine: Machine): void {
+  private join(machine: Destination): void {
     const channel = machine.connect(() => {
       this.allowance = undefined;
       this.leaveLobby();

@@ -11,6 +11,7 @@ const PACKAGES = {
   htop: {},
   less: {},
   openssl: {},
+  'redis-server': { brew: 'redis' },
   tmux: {},
   vim: {},
   zsh: {},

@@ -33,6 +33,7 @@ export function define(command: Command): void {
     flag('--tls-cert <file>', 'a PEM certificate chain, read again on SIGHUP'),
     flag('--tls-key <file>', 'its private key'),
     flag('--trust-proxy <ranges>', 'proxies whose X-Forwarded-For is believed').argParser(listOf(String)),
+    flag('--redis <url>', 'act as one with other instances; with a password, use the variable'),
     flag('--metrics-token-file <file>', 'holds the token that opens /metrics'),
     flag('--max-connections <n>', 'WebSockets in all').argParser(count).default(20_000),
     flag('--max-per-address <n>', 'WebSockets of one address').argParser(count).default(256),

@@ -1,0 +1,123 @@
+/**
+ * One connection to Redis, under an instance id of its own. Redis drops a published message only
+ * with a connection, so an id is never used again: to the others, whoever may have missed one is dead.
+ */
+
+import { randomUUID } from 'node:crypto';
+import { isIP } from 'node:net';
+import { Redis } from 'ioredis';
+import { type Clock, Timer } from '../../protocol/clock.ts';
+import { Failure } from '../../protocol/failure.ts';
+import type { Address } from './address.ts';
+import { inboxOf, LEASE_MS, SCRIPTS } from './scripts.ts';
+
+/** How often the lease is renewed, and so how soon a killed instance is noticed. */
+const BEAT_MS = 1000;
+/** What may wait for a slow Redis, over all channels. */
+const MAX_UNSENT_BYTES = 64 * 1024 * 1024;
+
+interface Listener {
+  frame(frame: Buffer): void;
+  /** Called before Redis is asked who is alive. The function returned gets the answer. */
+  rollCall(): (alive: string[]) => void;
+  closed(reason: Failure): void;
+}
+
+export class Connection {
+  readonly id = randomUUID();
+
+  private readonly client: Redis;
+  private readonly hashes = new Map<string, string>();
+  private readonly nextBeat: Timer;
+  private readonly silence: Timer;
+  private unsentBytes = 0;
+  private reason: Failure | undefined;
+
+  constructor(
+    { host, port, tls, database, credentials }: Address,
+    clock: Clock,
+    private readonly listener: Listener,
+  ) {
+    this.client = new Redis({
+      host,
+      port,
+      ...credentials,
+      db: database,
+      ...(tls && { tls: isIP(host) ? {} : { servername: host } }),
+      // Commands and the subscription share the connection, and so its order and its fate.
+      protocol: 3,
+      lazyConnect: true,
+      retryStrategy: null,
+      enableOfflineQueue: false,
+      enableReadyCheck: false,
+      disableClientInfo: true,
+      disconnectTimeout: 0,
+      maintNotifications: 'disabled',
+    })
+      .on('messageBuffer', (_inbox, frame) => listener.frame(frame))
+      .on('error', (error) => this.close(error))
+      .on('end', () => this.close(new Failure('offline', 'Redis closed the connection')));
+    this.nextBeat = new Timer(clock, () => this.beat());
+    this.silence = new Timer(clock, () => this.close(new Failure('timeout', 'Redis does not answer')));
+  }
+
+  async open(): Promise<void> {
+    this.silence.restart(LEASE_MS);
+    try {
+      await this.client.connect();
+      for (const [name, lua] of Object.entries(SCRIPTS)) {
+        this.hashes.set(name, String(await this.client.script('LOAD', lua)));
+      }
+      await this.client.subscribe(inboxOf(this.id));
+      await this.run('join');
+    } catch (thrown) {
+      this.close(thrown);
+    }
+    if (this.reason) throw this.reason;
+    this.beat();
+  }
+
+  /** Resolves with nothing if it fails, and then the connection has closed. */
+  async run<Reply>(script: keyof typeof SCRIPTS, ...args: string[]): Promise<Reply | undefined> {
+    const reply = await this.orClose(this.client.evalsha(this.hashes.get(script) ?? '', 0, this.id, ...args));
+    if (this.reason) return undefined;
+    // Any answer counts, since the heartbeat may be queued behind thousands of machines that have just arrived.
+    this.silence.restart(LEASE_MS);
+    return reply as Reply;
+  }
+
+  get congested(): boolean {
+    return this.unsentBytes > MAX_UNSENT_BYTES;
+  }
+
+  /** False if nobody heard it. */
+  async publish(instance: string, frame: Buffer): Promise<boolean> {
+    this.unsentBytes += frame.length;
+    const hearers = await this.orClose(this.client.publish(inboxOf(instance), frame));
+    this.unsentBytes -= frame.length;
+    return Boolean(hearers);
+  }
+
+  close(thrown: unknown): void {
+    if (this.reason) return;
+    // A name with several addresses fails with one error for each, and no message of its own.
+    this.reason = Failure.from(thrown instanceof AggregateError ? thrown.errors[0] : thrown);
+    this.nextBeat.stop();
+    this.silence.stop();
+    this.client.disconnect();
+    this.listener.closed(this.reason);
+  }
+
+  private beat(): void {
+    const answer = this.listener.rollCall();
+    void this.run<string[]>('beat').then((alive) => {
+      if (!alive || this.reason) return;
+      this.nextBeat.restart(BEAT_MS);
+      answer(alive);
+    });
+  }
+
+  private orClose<Reply>(reply: Promise<Reply>): Promise<Reply | undefined> {
+    return reply.catch((thrown) => void this.close(thrown));
+  }
+}

@@ -1,0 +1,161 @@
+/** A directory that instances share through Redis. Each keeps the truth about its own machines; Redis has a copy. */
+
+import { type Clock, systemClock, Timer } from '../../protocol/clock.ts';
+import type { Dispose } from '../../protocol/emitter.ts';
+import { Failure } from '../../protocol/failure.ts';
+import type { Dial } from '../../protocol/relay.ts';
+import { refused } from '../../protocol/secure/refusal.ts';
+import type { Destination, Directory, Machine } from '../directory.ts';
+import { type Address, parseAddress } from './address.ts';
+import { Bus } from './bus.ts';
+import { Connection } from './connection.ts';
+
+/** The longest wait before Redis is dialled again. Each is a random half to whole of it. */
+const RETRY_MS = 1000;
+/** Names registered at a time after a reconnection, so that keystrokes and the heartbeat get between. */
+const BATCH = 200;
+
+/** A machine's hold on a name: its own id, or a route. The two differ in length. */
+interface Hold {
+  machine: Machine;
+  since: number;
+}
+
+interface Options {
+  /** Told when Redis is lost, with the cause, and when it is back. The cause holds no password. */
+  changed?: (lost: string | undefined) => void;
+  clock?: Clock;
+}
+
+export class RedisDirectory implements Directory {
+  private readonly holds = new Map<string, Hold>();
+  private readonly retry: Timer;
+  private latest: Connection | undefined;
+  /** Absent while Redis is out of reach. */
+  private online: { connection: Connection; bus: Bus } | undefined;
+  private closed = false;
+
+  private constructor(
+    private readonly address: Address,
+    private readonly clock: Clock,
+    private readonly changed: Options['changed'],
+  ) {
+    this.retry = new Timer(clock, () => void this.connect().catch(() => {}));
+  }
+
+  /** Fails if Redis cannot be used now, which is most often a mistake in `url`. Later losses are ridden out. */
+  static async open(url: string, { changed, clock = systemClock }: Options = {}): Promise<RedisDirectory> {
+    const address = parseAddress(url);
+    const directory = new RedisDirectory(address, clock, changed);
+    await directory.connect().catch((thrown) => {
+      directory.close();
+      throw new Failure(
+        'offline',
+        `Cannot use Redis at ${address.shown}: ${directory.causeOf(thrown)}. ` +
+          'Check the URL and its password, and that Redis 6 or later is running there.',
+      );
+    });
+    return directory;
+  }
+
+  get connected(): boolean {
+    return this.online !== undefined;
+  }
+
+  add(machine: Machine): Dispose {
+    this.holds.get(machine.id)?.machine.replaced();
+    const release = this.hold(machine.id, machine);
+    void this.register(machine.id);
+    return release;
+  }
+
+  async claim(route: string, machine: Machine): Promise<Dispose | undefined> {
+    if (this.holds.has(route)) return undefined;
+    const release = this.hold(route, machine);
+    return (await this.register(route)) ? release : undefined;
+  }
+
+  async find(dial: Dial): Promise<Destination | undefined> {
+    const name = 'machine' in dial ? dial.machine : dial.route;
+    const local = this.holds.get(name);
+    if (local) return local.machine;
+    const { online } = this;
+    const peer = await online?.connection.run<string | null>('find', name);
+    // Without Redis, nobody can say that a code is unknown.
+    if (!online || peer === undefined) throw refused('offline');
+    return peer ? { connect: (admitted) => online.bus.connect(peer, name, admitted) } : undefined;
+  }
+
+  close(): void {
+    this.closed = true;
+    this.retry.stop();
+    this.latest?.close(new Failure('stopped', 'The relay has stopped.'));
+  }
+
+  private async connect(): Promise<void> {
+    const again = this.latest !== undefined;
+    const connection = new Connection(this.address, this.clock, {
+      frame: (frame) => bus.receive(frame),
+      rollCall: () => bus.rollCall(),
+      closed: (reason) => {
+        if (this.online && !this.closed) this.changed?.(this.causeOf(reason));
+        this.online = undefined;
+        bus.close();
+        if (!this.closed) this.retry.restart((RETRY_MS * (1 + Math.random())) / 2);
+      },
+    });
+    const bus: Bus = new Bus(connection, {
+      connect: (name, admitted) => {
+        const hold = this.holds.get(name);
+        if (!hold) throw refused('offline');
+        return hold.machine.connect(admitted);
+      },
+      // The machine may have come back here since that was said, so Redis decides.
+      taken: (name) => void this.register(name),
+    });
+    this.latest = connection;
+    await connection.open();
+    this.online = { connection, bus };
+    if (again) this.changed?.(undefined);
+    const names = [...this.holds.keys()];
+    while (names.length > 0 && this.online?.connection === connection) {
+      await Promise.all(names.splice(0, BATCH).map((name) => this.register(name)));
+    }
+  }
+
+  private hold(name: string, machine: Machine): Dispose {
+    const hold = { machine, since: this.clock.now() };
+    this.holds.set(name, hold);
+    return () => {
+      if (this.holds.get(name) === hold) this.release(name);
+    };
+  }
+
+  private release(name: string): void {
+    this.holds.delete(name);
+    void this.online?.connection.run('release', name);
+  }
+
+  /** Gives `name` up, and returns false, if Redis knows of a better claim. Without Redis, the hold stands. */
+  private async register(name: string): Promise<boolean> {
+    const { online } = this;
+    const hold = this.holds.get(name);
+    if (!online || !hold) return true;
+    const age = (this.clock.now() - hold.since).toFixed(3);
+    const displaced = await online.connection.run<string | null>('hold', name, hold.machine.id, age);
+    if (displaced) online.bus.tellTaken(displaced, name);
+    if (displaced !== null) return true;
+    if (this.holds.get(name) === hold) {
+      this.release(name);
+      if (name === hold.machine.id) hold.machine.replaced();
+    }
+    return false;
+  }
+
+  /** A server that does not know a command repeats its arguments, and the greeting has the password. */
+  private causeOf(thrown: unknown): string {
+    const { password } = this.address.credentials;
+    const cause = Failure.from(thrown).message.replace(/(, with args beginning.*|\.?\s*)$/s, '');
+    return password ? cause.replaceAll(password, '***') : cause;
+  }
+}
