@@ -6,7 +6,13 @@ import type { Reach, SettledReach } from '../protocol/reach.ts';
 
 /** The methods that the daemon checks and then leaves to the gateway. */
 export type GatewayMethod =
-  'pairing.create' | 'device.list' | 'device.revoke' | 'push.subscribe' | 'push.unsubscribe' | 'push.test';
+  | 'ice.check'
+  | 'pairing.create'
+  | 'device.list'
+  | 'device.revoke'
+  | 'push.subscribe'
+  | 'push.unsubscribe'
+  | 'push.test';
 
 /** Something to tell the user's devices. Each but a `message` replaces the last about its session. */
 export interface Notice {
@@ -30,7 +36,14 @@ export type ToGateway =
 
 export type FromGateway =
   /** It listens, and knows whether its way is up. Sent again when any of this changes. */
-  | { type: 'ready'; reach: SettledReach; url: string; reachable: boolean; problem: string | null }
+  | {
+      type: 'ready';
+      version: string;
+      reach: SettledReach;
+      url: string;
+      reachable: boolean;
+      problem: string | null;
+    }
   /** It could not start, and is about to exit. */
   | { type: 'failed'; error: FailureData }
   | { type: 'reply'; id: number; result?: unknown; error?: FailureData }

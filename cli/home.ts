@@ -44,7 +44,7 @@ export function socketPath(): string {
   return path;
 }
 
-function digest(text: string): string {
+export function digest(text: string): string {
   // Loaded late: it costs every command several milliseconds, and few need it.
   const { createHash } = createRequire(import.meta.url)('node:crypto') as typeof import('node:crypto');
   return createHash('sha256').update(text).digest('hex').slice(0, 16);

@@ -10,6 +10,8 @@ const MAX_LINE_LENGTH = 2000;
 
 export const logPath = (): string => homeFile('pocketty.log');
 
+export const olderLogPath = (): string => `${logPath()}.1`;
+
 export type Log = (message: string) => void;
 
 export function createLog(source: 'daemon' | 'gateway'): Log {
@@ -17,7 +19,7 @@ export function createLog(source: 'daemon' | 'gateway'): Log {
     const path = logPath();
     try {
       if ((statSync(path, { throwIfNoEntry: false })?.size ?? 0) > MAX_LOG_BYTES)
-        renameSync(path, `${path}.1`);
+        renameSync(path, olderLogPath());
       const line = `${new Date().toISOString()} ${source}: ${plainLine(message, MAX_LINE_LENGTH)}\n`;
       appendFileSync(path, line, { mode: 0o600 });
     } catch {

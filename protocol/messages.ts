@@ -91,7 +91,9 @@ export const Party = z.object({
 export type Party = z.infer<typeof Party>;
 
 export const Status = z.object({
+  /** The daemon's. After an upgrade, the gateway's may be newer. */
   version: z.string(),
+  gatewayVersion: z.nullable(z.string()),
   daemonPid: z.int(),
   /** Null while no gateway runs, as are `url` and `way`. */
   gatewayPid: z.nullable(z.int()),
@@ -111,6 +113,10 @@ export const Status = z.object({
   startedAt: time,
 });
 export type Status = z.infer<typeof Status>;
+
+/** Where a copy of pocketty is: the folder of its built programs, and the Node that runs them. */
+export const Installation = z.object({ folder: z.string(), node: z.string() });
+export type Installation = z.infer<typeof Installation>;
 
 /** How far a viewer has followed a session. */
 export const Position = z.object({
@@ -247,8 +253,16 @@ export const methods = {
   'daemon.status': method(nothing, Status),
   /** Makes sure that a gateway runs, and as `reach` asks. Answers once it is reachable, or knows why not. */
   'daemon.serve': method(z.object({ reach: z.optional(Reach) }), Status),
+  /** As `daemon.serve`, but with a new gateway, run from `installation`. Sessions carry on. */
+  'daemon.restart': method(z.object({ reach: z.optional(Reach), installation: Installation }), Status),
   /** Ends every session, the gateway and the daemon. */
   'daemon.stop': method(nothing, nothing),
+
+  /** Tries each STUN and TURN server that is in use. */
+  'ice.check': method(
+    nothing,
+    z.object({ servers: z.array(z.object({ url: z.string(), problem: z.nullable(z.string()) })) }),
+  ),
 
   'pairing.create': method(nothing, z.object({ url: z.string(), code: z.string(), expiresAt: time })),
   'device.list': method(nothing, z.object({ devices: z.array(DeviceInfo) })),

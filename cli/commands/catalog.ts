@@ -19,6 +19,10 @@ export const catalog = new Map<string, Load>([
   ['connect', () => import('./connect.ts')],
   ['start', () => import('./start.ts')],
   ['status', () => import('./status.ts')],
+  ['restart', () => import('./restart.ts')],
   ['stop', () => import('./stop.ts')],
   ['relay', () => import('./relay.ts')],
+  ['service', () => import('./service.ts')],
+  ['doctor', () => import('./doctor.ts')],
+  ['logs', () => import('./logs.ts')],
 ]);

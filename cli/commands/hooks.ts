@@ -106,7 +106,7 @@ function uninstallAll(name: string | undefined): void {
   if (untouched) remark('No hooks were installed.');
 }
 
-function statusOf(agent: Agent) {
+export function statusOf(agent: Agent) {
   const setup = setupOf(agent);
   const facts = { agent: agent.name, found: isFound(agent), perRun: !!agent.inject, file: setup.file };
   try {

@@ -3,12 +3,12 @@
 import type { Command } from 'commander';
 import { Failure } from '../../protocol/failure.ts';
 import { runDaemonHere } from '../launch.ts';
-import { withDaemon } from './client.ts';
+import { findDaemon, withDaemon } from './client.ts';
 import { examples } from './output/examples.ts';
 import { print, styles } from './output/print.ts';
 import { addReachFlags, banner, type ReachFlags, reachAsked, serve } from './reach.ts';
 
-type StartFlags = ReachFlags & { foreground?: boolean };
+type StartFlags = ReachFlags & { foreground?: boolean; ifStopped?: boolean };
 
 export function define(command: Command): void {
   addReachFlags(command)
@@ -17,6 +17,7 @@ export function define(command: Command): void {
       'Start pocketty, and return once devices can reach it. With no flag it serves the way it did last. Changing the way keeps every session running.',
     )
     .option('--foreground', 'be the daemon, until stopped')
+    .option('--if-stopped', 'do nothing if it is running already')
     .addHelpText(
       'after',
       examples({
@@ -28,6 +29,11 @@ export function define(command: Command): void {
     )
     .action(async (flags: StartFlags) => {
       reachAsked(flags);
+      const running = flags.ifStopped && (await findDaemon());
+      if (running) {
+        running.close();
+        return print('pocketty is already running.');
+      }
       if (flags.foreground) await runDaemonHere();
       await start(flags);
     });

@@ -10,10 +10,12 @@ import { print, printJson, styles } from './output/print.ts';
 import { table } from './output/table.ts';
 import { age } from './output/wording.ts';
 import { whereOf } from './reach.ts';
+import { staleParts } from './upgrade.ts';
 
 /** Scripts find the same fields whether or not a daemon runs. */
 const STOPPED: Record<keyof Status, null | 0 | false> = {
   version: null,
+  gatewayVersion: null,
   daemonPid: null,
   gatewayPid: null,
   url: null,
@@ -59,6 +61,7 @@ function describe(status: Status): string[] {
     ...table([
       [dim('  Serving'), serving],
       ...(problem ? [[dim('  Problem'), yellow(plainLine(problem))]] : []),
+      ...staleParts(status).map(({ cause, fix }) => [dim('  Version'), yellow(`${cause} ${fix}`)]),
       [dim('  Sessions'), `${sessions} running`],
       [dim('  Daemon'), `process ${daemonPid}, up ${age(startedAt)}`],
       [dim('  State'), plainLine(homeFolder())],

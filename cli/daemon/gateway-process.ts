@@ -4,7 +4,7 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { Failure } from '../../protocol/failure.ts';
 import type { Params, Party, Result } from '../../protocol/messages.ts';
 import type { Reach } from '../../protocol/reach.ts';
-import { builtPath } from '../build.ts';
+import { builtPath, installation } from '../build.ts';
 import type { FromGateway, GatewayMethod, ToGateway } from '../gateway-ipc.ts';
 import { logPath } from '../log.ts';
 
@@ -30,6 +30,7 @@ export class GatewayProcess {
 
   constructor(reach: Reach | undefined, listener: (message: FromGateway) => void) {
     const child = fork(builtPath('gateway.js'), {
+      execPath: installation().node,
       execArgv: [SMALL_HEAP],
       stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
     });
@@ -83,6 +84,7 @@ export class GatewayProcess {
   }
 
   send(message: ToGateway): void {
-    this.child.send(message);
+    // One that could not be spawned may have no channel.
+    if (this.child.connected) this.child.send(message);
   }
 }

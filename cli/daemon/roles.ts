@@ -37,6 +37,8 @@ export const rules: Record<Method | 'input', readonly Role[]> = {
   // From afar, these would cut the branch that the caller sits on.
   'daemon.serve': LOCAL,
   'daemon.stop': LOCAL,
+  'daemon.restart': LOCAL,
+  'ice.check': LOCAL,
   'pairing.create': OWNERS,
   'device.list': OWNERS,
   'device.revoke': OWNERS,

@@ -1,11 +1,13 @@
 /** Keeps one gateway running, the way that it was asked to, and restarts it with back-off. */
 
+import { existsSync } from 'node:fs';
 import { Backoff } from '../../protocol/backoff.ts';
 import { systemClock, Timer } from '../../protocol/clock.ts';
 import { Emitter } from '../../protocol/emitter.ts';
 import { Failure } from '../../protocol/failure.ts';
-import type { EventData, Params, Party, Result, Status } from '../../protocol/messages.ts';
+import type { EventData, Installation, Params, Party, Result, Status } from '../../protocol/messages.ts';
 import type { Reach } from '../../protocol/reach.ts';
+import { installation, relocate } from '../build.ts';
 import type { GatewayMethod, Notice } from '../gateway-ipc.ts';
 import type { Log } from '../log.ts';
 import { type Address, GatewayProcess } from './gateway-process.ts';
@@ -35,6 +37,7 @@ export class Supervisor {
     const address = this.current?.address;
     return {
       gatewayPid: (address && this.current?.pid) ?? null,
+      gatewayVersion: address?.version ?? null,
       url: address?.url ?? null,
       way: address?.reach.way ?? null,
       port: address?.reach.port ?? null,
@@ -45,23 +48,16 @@ export class Supervisor {
     };
   }
 
-  /** If a new way fails, the one before it comes back. */
   serve(reach?: Reach): Promise<GatewayProcess> {
     return this.inTurn(async () => {
-      if (this.stopped) throw new Failure('stopped', 'pocketty is stopping.');
       if (this.current?.address && (!reach || serves(this.current.address, reach))) return this.current;
-      await this.halt();
-      try {
-        return await this.launch(reach ?? this.working);
-      } catch (thrown) {
-        this.problem = Failure.from(thrown).message;
-        this.log(`the gateway did not start: ${this.problem}`);
-        await this.halt();
-        if (reach && this.working) await this.launch(this.working).catch(() => this.halt());
-        if (!this.current && this.working) this.restartTimer.restart(this.backoff.next());
-        throw thrown;
-      }
+      return this.replace(reach);
     });
+  }
+
+  /** Asks for no more than `reach`, so that the config file counts for the rest. */
+  restart(from: Installation, reach: Reach = {}): Promise<GatewayProcess> {
+    return this.inTurn(() => this.replace(reach, from));
   }
 
   async request<M extends GatewayMethod>(method: M, params: Params<M>, party: Party): Promise<Result<M>> {
@@ -83,6 +79,25 @@ export class Supervisor {
     this.stopped = true;
     this.working = undefined;
     await this.halt();
+  }
+
+  /** If a new way or a new installation fails, the one before it comes back. */
+  private async replace(reach: Reach | undefined, from = installation()): Promise<GatewayProcess> {
+    if (this.stopped) throw new Failure('stopped', 'pocketty is stopping.');
+    await this.halt();
+    const before = installation();
+    relocate(from);
+    try {
+      return await this.launch(reach ?? this.working);
+    } catch (thrown) {
+      this.problem = Failure.from(thrown).message;
+      this.log(`the gateway did not start: ${this.problem}`);
+      await this.halt();
+      if (existsSync(before.folder) && existsSync(before.node)) relocate(before);
+      if (reach && this.working) await this.launch(this.working).catch(() => this.halt());
+      if (!this.current && this.working) this.restartTimer.restart(this.backoff.next());
+      throw thrown;
+    }
   }
 
   private async launch(reach: Reach | undefined): Promise<GatewayProcess> {

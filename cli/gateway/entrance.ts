@@ -3,6 +3,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { IceConfig } from '../../protocol/paths/peer.ts';
 import type { RelayServer } from '../../relay/server.ts';
+import { VERSION } from '../build.ts';
 import type { FromGateway } from '../gateway-ipc.ts';
 import { type Listening, LOOPBACK } from './reach.ts';
 import type { Address, Way, WayContext } from './ways/way.ts';
@@ -56,6 +57,7 @@ export class Entrance {
     if (url && reach.way !== 'relay') this.server.answerAt(url);
     const ready: FromGateway = {
       type: 'ready',
+      version: VERSION,
       reach,
       url: this.url,
       reachable: !!url,

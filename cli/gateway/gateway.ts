@@ -24,6 +24,7 @@ import { Codes } from './codes.ts';
 import { Devices } from './devices.ts';
 import { Door } from './door.ts';
 import { Entrance } from './entrance.ts';
+import { checkIceServers } from './ice-check.ts';
 import { Push } from './push/push.ts';
 import { listen } from './reach.ts';
 import { Routes } from './routes.ts';
@@ -101,6 +102,7 @@ export async function startGateway(
   await join(near, EMBEDDED_HOST).ready;
   const entrance = new Entrance(listening, server, { identity, log, join }, tell);
   const requests: Gateway['requests'] = {
+    'ice.check': async () => ({ servers: await checkIceServers(entrance.ice.servers) }),
     async 'pairing.create'() {
       const { code, expiresAt } = await codes.create();
       return { url: pairingUrl(entrance.url, code), code, expiresAt };

@@ -19,11 +19,17 @@ export const machineHandlers: Handlers<Extract<Method, `daemon.${string}`> | Gat
     return daemon.status;
   },
 
+  async 'daemon.restart'({ reach, installation }, { daemon }) {
+    await daemon.gateway.restart(installation, reach);
+    return daemon.status;
+  },
+
   async 'daemon.stop'(_, { daemon }) {
     await daemon.stop();
     return {};
   },
 
+  'ice.check': byGateway('ice.check'),
   'pairing.create': byGateway('pairing.create'),
   // Asking on a first run must not be what opens a port.
   'device.list': (params, context) =>

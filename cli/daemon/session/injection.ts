@@ -5,7 +5,7 @@ import type { Injection } from '../../../hooks/agent.ts';
 import { findAgent } from '../../../hooks/agents.ts';
 import { HOOK_VARIABLE, surroundingsOf } from '../../../hooks/surroundings.ts';
 import { Failure } from '../../../protocol/failure.ts';
-import { builtPath } from '../../build.ts';
+import { builtPath, installation } from '../../build.ts';
 import { ensurePrivateFolder, homeFile } from '../../home.ts';
 import { inspect } from '../../hook-setup/inspect.ts';
 import { createLog } from '../../log.ts';
@@ -16,7 +16,7 @@ export function withHooks(launch: Launch): Launch {
   const { args = launch.args, env } = inject(launch) ?? {};
   const forwarder = {
     [HOOK_VARIABLE]: builtPath(process.platform === 'win32' ? 'hook.cjs' : 'hook.sh'),
-    POCKETTY_NODE: process.execPath,
+    POCKETTY_NODE: installation().node,
   };
   return { ...launch, args, env: { ...launch.env, ...forwarder, ...env } };
 }

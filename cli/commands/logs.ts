@@ -1,0 +1,37 @@
+/** `pocketty logs`: prints the end of the log, and can follow it. */
+
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Command } from 'commander';
+import { plainLine } from '../../protocol/text.ts';
+import { logPath } from '../log.ts';
+import { LogReader } from './logs/reader.ts';
+import { examples } from './output/examples.ts';
+import { print, remark } from './output/print.ts';
+import { wholeNumber } from './values.ts';
+
+const DEFAULT_LINES = 100;
+/** Polling also works before the folder exists, and on network drives. */
+const POLL_MS = 200;
+
+export function define(command: Command): void {
+  command
+    .summary('show the log')
+    .description('Show the log of the daemon and the gateway. It holds no terminal contents and no secrets.')
+    .option('-f, --follow', 'keep printing new lines, until Ctrl-C')
+    .option('-n, --lines <number>', 'how many of the last lines', wholeNumber(0), DEFAULT_LINES)
+    .addHelpText('after', examples({ 'pocketty logs -f': 'watch a phone connect' }))
+    .action(async ({ follow, lines }: { follow?: boolean; lines: number }) => {
+      const reader = new LogReader();
+      const all = reader.read();
+      if (all.length === 0) remark(`Nothing has been logged in ${logPath()} yet.`);
+      show(all.slice(Math.max(0, all.length - lines)));
+      while (follow) {
+        await sleep(POLL_MS);
+        show(reader.read());
+      }
+    });
+}
+
+function show(lines: string[]): void {
+  for (const line of lines) print(plainLine(line));
+}

@@ -1,0 +1,64 @@
+/** What the service is to run, and the record of what installing it made, so that all of it can be removed. */
+
+import { existsSync, mkdirSync, readdirSync, rmdirSync, rmSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import * as z from 'zod/mini';
+import { builtPath, installation } from '../../build.ts';
+import { digest, ensurePrivateFolder, homeFolder } from '../../home.ts';
+import { StoredFile, writeAtomically } from '../../stored-file.ts';
+import type { Job, Starter } from './starter.ts';
+
+/** What sessions need and a service lacks. No others, since any of them might be a secret. */
+const VARIABLES = ['PATH', 'SHELL', 'LANG'];
+
+const paths = z.array(z.string());
+/** `program` is Node and the script. `folders` were made for the files, the deepest first. */
+export const receipt = new StoredFile(
+  'service.json',
+  1,
+  z.object({ program: paths, files: paths, folders: paths }),
+);
+
+const program = (): string[] => [installation().node, builtPath('pocketty.js')];
+
+export function describeJob(): Job {
+  const home = homeFolder();
+  const passed = VARIABLES.flatMap((name) => (process.env[name] ? [[name, process.env[name]]] : []));
+  return {
+    name: home === join(homedir(), '.pocketty') ? 'pocketty' : `pocketty-${digest(home)}`,
+    // Finding a daemon there must not count as a crash, or the service would undo the next `pocketty stop`.
+    command: [...program(), 'start', '--foreground', '--if-stopped'],
+    env: { ...Object.fromEntries(passed), POCKETTY_HOME: home },
+  };
+}
+
+export const isServiceElsewhere = (): boolean =>
+  !isDeepStrictEqual(receipt.read()?.program ?? program(), program());
+
+export function writeFiles({ files }: Starter): void {
+  ensurePrivateFolder(homeFolder());
+  const before = receipt.read();
+  const folders = [...files.keys()].flatMap((path) => missingFolders(dirname(path)));
+  receipt.write({
+    program: program(),
+    files: [...new Set([...files.keys(), ...(before?.files ?? [])])],
+    folders: [...new Set([...folders, ...(before?.folders ?? [])])],
+  });
+  for (const [path, content] of files) {
+    mkdirSync(dirname(path), { recursive: true });
+    writeAtomically(path, content, 0o644);
+  }
+}
+
+export function removeFiles(starter: Starter): void {
+  const { files = [], folders = [] } = receipt.read() ?? {};
+  for (const path of [...files, ...starter.files.keys()]) rmSync(path, { force: true });
+  for (const folder of folders) if (existsSync(folder) && readdirSync(folder).length === 0) rmdirSync(folder);
+  receipt.remove();
+  starter.forget?.();
+}
+
+const missingFolders = (folder: string): string[] =>
+  existsSync(folder) ? [] : [folder, ...missingFolders(dirname(folder))];
