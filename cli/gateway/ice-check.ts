@@ -21,6 +21,8 @@ export const checkIceServers = (servers: IceServer[]): Promise<Outcome[]> =>
   Promise.all(servers.flatMap((server) => [server.urls].flat().map((url) => check(url, server))));
 
 async function check(url: string, server: IceServer): Promise<Outcome> {
+  // Before the clock starts: on a busy computer, loading takes seconds.
+  await import('werift');
   const controller = new AbortController();
   let timer: NodeJS.Timeout | undefined;
   const silence = new Promise<never>((_, reject) => {
