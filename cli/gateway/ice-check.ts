@@ -89,7 +89,8 @@ async function probe(url: string, server: IceServer, over: AbortSignal): Promise
   await client.requestWithRetry(release, to).catch(() => {});
 }
 
-const statusOf = (response?: StunMessage): number | undefined => response?.getAttributeValue('ERROR-CODE')?.[0];
+const statusOf = (response?: StunMessage): number | undefined =>
+  response?.getAttributeValue('ERROR-CODE')?.[0];
 
 function describe(thrown: unknown): string {
   const { code, response } = thrown as { code?: string; response?: StunMessage };
