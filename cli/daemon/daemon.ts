@@ -68,6 +68,8 @@ export class Daemon {
     await this.gateway.stop();
     // Only now may another daemon start: its gateway will want the same port.
     this.server.close();
+    // Before anyone is told, since they may then remove the state folder.
+    this.log('stopped');
     // After the reply to whoever asked for this.
     setImmediate(() => {
       this.broadcast.emit((to) => to.close(reason));

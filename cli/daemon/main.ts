@@ -15,10 +15,7 @@ async function start(): Promise<boolean> {
   if (!server) return false;
   const daemon = new Daemon(server, log);
   log(`pocketty ${VERSION} started as process ${process.pid}`);
-  daemon.stopped.on(() => {
-    log('stopped');
-    process.exit(0);
-  });
+  daemon.stopped.on(() => process.exit(0));
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => daemon.stop());
   // A bug in one request or one screen must not end every program that the user is running.
   process.on('uncaughtException', (error) => log(`unexpected error: ${error.stack}`));
