@@ -32,6 +32,7 @@ function setUp(capacity = undefined) {
     const end = {
       identity,
       link,
+      far,
       trunk,
       viewers: [],
       claims: [],
@@ -206,4 +207,23 @@ test('a machine has only so many viewers, and strangers do not use up their plac
   viewers[1].link.close();
   await settle();
   expect((await relay.viewer(machine.dial)).closed).toBe(false);
+});
+
+test("strangers cannot pile messages on a machine's link while it is behind", async () => {
+  const relay = setUp();
+  const machine = await relay.machine();
+  let catchUp = () => {};
+  const backlog = new Promise((resolve) => {
+    catchUp = resolve;
+  });
+  machine.far.backlog = () => backlog;
+  const stranger = await relay.viewer(machine.dial, ['junk']);
+  await relay.viewer(machine.dial, ['a', 'b']);
+  stranger.link.close();
+  await settle();
+  expect(machine.viewers.map(({ heard }) => heard)).toEqual([[], []]);
+  machine.far.backlog = undefined;
+  catchUp();
+  await settle();
+  expect(machine.viewers.map(({ heard }) => heard)).toEqual([[], ['a', 'b']]);
 });

@@ -27,10 +27,11 @@ export class ViewerLine {
     bytes: STRANGER_BYTES,
     messages: STRANGER_MESSAGES,
   };
-  /** What followed the dial while the machine was being looked up. Absent before the dial. */
-  private early: Uint8Array[] | undefined;
+  /** What waits for the machine to be found, or to catch up. Absent before the dial. */
+  private waiting: Uint8Array[] | undefined;
   private channel: FlowLink | undefined;
   private leaveLobby: Dispose;
+  private paused = false;
   private closed = false;
 
   constructor(
@@ -51,31 +52,51 @@ export class ViewerLine {
       closed: () => {
         this.closed = true;
         this.leaveLobby();
+        const lastWords = this.waiting?.splice(0) ?? [];
+        if (!this.allowance) for (const message of lastWords) this.channel?.send(message);
         this.channel?.close();
       },
     });
   }
 
   private receive(message: Uint8Array): void {
-    if (message.length > (this.early ? MAX_RELAYED_BYTES : MAX_OPENING_BYTES)) throw refused('bad-frame');
+    if (message.length > (this.waiting ? MAX_RELAYED_BYTES : MAX_OPENING_BYTES)) throw refused('bad-frame');
     if (this.allowance) {
       this.allowance.bytes -= message.length;
       if (this.allowance.bytes < 0 || --this.allowance.messages < 0) throw refused('limit');
     }
-    if (this.channel) this.forward(message, this.channel);
-    else if (this.early) this.early.push(message);
+    if (this.waiting) this.waiting.push(message);
     else this.dial(check(Dial, decodeJson(message, 'The dial'), 'The dial'));
+    this.forward();
   }
 
-  /** Only this way waits: pausing a machine for one slow viewer would stall its others. */
-  private forward(message: Uint8Array, channel: FlowLink): void {
-    channel.send(message);
-    const backlog = channel.backlog?.();
-    if (backlog) this.link.pauseUntil?.(backlog);
+  /**
+   * Messages wait here and not on the machine's link, which a crowd of strangers could otherwise overflow.
+   * Only this way waits: pausing a machine for one slow viewer would stall its others.
+   */
+  private forward(): void {
+    while (this.channel && this.waiting?.[0] && !this.paused) {
+      const backlog = this.channel.backlog?.();
+      if (backlog) {
+        this.pauseUntil(backlog);
+        return;
+      }
+      this.channel.send(this.waiting[0]);
+      this.waiting.shift();
+    }
+  }
+
+  private pauseUntil(resumed: Promise<void>): void {
+    this.paused = true;
+    this.link.pauseUntil?.(resumed);
+    void resumed.then(() => {
+      this.paused = false;
+      this.forward();
+    });
   }
 
   private dial(dial: Dial): void {
-    this.early = [];
+    this.waiting = [];
     this.leaveLobby();
     const target = 'machine' in dial ? dial.machine : dial.route;
     this.leaveLobby = this.lobbies.dialled.enter(() => this.link.close(), target);
@@ -91,7 +112,7 @@ export class ViewerLine {
     });
     this.channel = channel;
     channel.listen({ message: (message) => this.link.send(message), closed: () => this.link.close() });
-    for (const message of this.early?.splice(0) ?? []) channel.send(message);
+    this.forward();
   }
 
   private refuse(thrown: unknown): void {
