@@ -11,6 +11,7 @@ import { Reception, type Rules } from './reception.ts';
 import type { RedisDirectory } from './redis/directory.ts';
 import { Router } from './router.ts';
 import { RelayServer } from './server.ts';
+import { type IceSettings, iceOffers } from './turn.ts';
 
 /** Several times what one machine's devices open at once. */
 const STRANGERS_PER_MACHINE = 64;
@@ -26,6 +27,7 @@ export interface Settings extends Rules {
   trustProxy: readonly string[];
   /** The URL of the Redis through which instances act as one. */
   redis?: string;
+  ice: IceSettings;
   maxViewers: number;
   /** KiB in a second, for each machine and in each direction. */
   maxBandwidth: number;
@@ -46,6 +48,7 @@ export async function runRelay(settings: Settings): Promise<void> {
     strangersPerMachine: STRANGERS_PER_MACHINE,
     viewersPerMachine: maxViewers,
   });
+  router.offerIce = iceOffers(settings.ice, systemClock);
   const peers = new Peers(systemClock, settings.maxBandwidth * 1024, log);
   const reception = new Reception(settings, router, peers, addresses, log, systemClock);
   reception.redis = shared;

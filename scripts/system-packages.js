@@ -36,6 +36,14 @@ export const SLOW_LINK_PACKAGES = {
   'vde-wirefilter': { find: () => findOnPath('wirefilter') },
 };
 
+/** What `npm run test:net` needs besides. */
+export const NAT_PACKAGES = {
+  coturn: { find: () => findOnPath('turnserver') },
+  iproute2: { find: () => findOnPath('ip') },
+  nftables: { find: () => findOnPath('nft') },
+  openssl: {},
+};
+
 export function ensureSystemPackages(more = {}) {
   const packages = Object.entries({ ...PACKAGES, ...more });
   const findMissing = () =>

@@ -8,6 +8,9 @@ import { examples } from './output/examples.ts';
 import { print, remark, styles } from './output/print.ts';
 import { table } from './output/table.ts';
 
+/** Time to take leave of the other computer. A dial to a TURN server that is silent would last minutes. */
+const FAREWELL_MS = 1500;
+
 export function define(command: Command): void {
   command
     .summary('use a session on another computer')
@@ -41,6 +44,7 @@ async function connect(target: string, name: string | undefined): Promise<void> 
     await join(client, session, { via: ['connect', handleOf(credential)] });
   } finally {
     client.close();
+    setTimeout(() => process.exit(), FAREWELL_MS).unref();
   }
 }
 

@@ -3,6 +3,7 @@
 import { pathToFileURL } from 'node:url';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { Failure } from '../../protocol/failure.ts';
+import { MAX_PORT } from '../../protocol/reach.ts';
 import { builtPath, VERSION } from '../build.ts';
 import { readEdited } from '../edited-file.ts';
 import { examples } from './output/examples.ts';
@@ -12,16 +13,23 @@ import { wholeNumber } from './values.ts';
 type Relay = typeof import('../../relay/main.ts');
 type Settings = Parameters<Relay['runRelay']>[0];
 
-type Flags = Omit<Settings, 'publicUrls' | 'trustProxy'> & {
+type Flags = Omit<Settings, 'publicUrls' | 'ice' | 'trustProxy'> & {
   publicUrl?: URL[];
   trustProxy?: string[];
   keyFile?: string;
+  stun?: string[];
+  turn?: string[];
+  turnSecretFile?: string;
   metricsTokenFile?: string;
   tlsCert?: string;
   tlsKey?: string;
 };
 
 const VARIABLE_PREFIX = 'POCKETTY_RELAY_';
+const ICE_URL =
+  /^(?<given>stun|turns?):([\w.-]+|\[[\da-f:]+\])(:(?<port>\d+))?(?<query>\?transport=(udp|tcp))?$/;
+/** Of all URLs together. With the credentials, they must fit one message to a machine. */
+const MAX_ICE_LENGTH = 1000;
 
 export function define(command: Command): void {
   const count = wholeNumber(1);
@@ -34,6 +42,9 @@ export function define(command: Command): void {
     flag('--tls-key <file>', 'its private key'),
     flag('--trust-proxy <ranges>', 'proxies whose X-Forwarded-For is believed').argParser(listOf(String)),
     flag('--redis <url>', 'act as one with other instances; with a password, use the variable'),
+    flag('--stun <urls>', 'STUN servers for computers and phones').argParser(listOf(iceUrl('stun'))),
+    flag('--turn <urls>', 'TURN servers, which share one secret').argParser(listOf(iceUrl('turn'))),
+    flag('--turn-secret-file <file>', "holds coturn's static-auth-secret"),
     flag('--metrics-token-file <file>', 'holds the token that opens /metrics'),
     flag('--max-connections <n>', 'WebSockets in all').argParser(count).default(20_000),
     flag('--max-per-address <n>', 'WebSockets of one address').argParser(count).default(256),
@@ -75,9 +86,26 @@ function settingsOf(flags: Flags): Settings {
     publicUrls: flags.publicUrl ?? [],
     trustProxy: flags.trustProxy ?? [],
     tls: cert && key ? { cert, key } : undefined,
+    ice: iceOf(flags),
     key: secret('KEY', flags.keyFile),
     metricsToken: secret('METRICS_TOKEN', flags.metricsTokenFile),
   };
+}
+
+function iceOf({ stun = [], turn = [], turnSecretFile }: Flags): Settings['ice'] {
+  if ([...stun, ...turn].join().length > MAX_ICE_LENGTH) {
+    throw new Failure(
+      'bad-request',
+      '--stun and --turn name too many servers. Two or three of each will do.',
+    );
+  }
+  if (turn.length === 0) return { stun };
+  const shared = secret('TURN_SECRET', turnSecretFile);
+  if (shared) return { stun, turn: { urls: turn, secret: shared } };
+  throw new Failure(
+    'bad-request',
+    `--turn needs coturn's static-auth-secret, in --turn-secret-file or ${VARIABLE_PREFIX}TURN_SECRET.`,
+  );
 }
 
 /** A flag that may also come from its variable. */
@@ -110,6 +138,16 @@ function readSecret(file: string): string {
 const listOf =
   <T>(parse: (text: string) => T) =>
   (text: string, before: T[] = []): T[] => [...before, ...(text.match(/[^,\s]+/g) ?? []).map(parse)];
+
+/** A browser refuses to try WebRTC at all if one URL is malformed. */
+const iceUrl =
+  (scheme: 'stun' | 'turn') =>
+  (text: string): string => {
+    const { given, port = 1, query } = ICE_URL.exec(text)?.groups ?? {};
+    const fits = scheme === 'stun' ? given === 'stun' && !query : given?.startsWith('turn');
+    if (fits && Number(port) > 0 && Number(port) <= MAX_PORT) return text;
+    throw new InvalidArgumentError(`Give a URL like ${scheme}:turn.example.com:3478.`);
+  };
 
 function publicUrl(text: string): URL {
   const url = /^https?:\/\/[^@?#]+$/i.test(text) && URL.canParse(text) && new URL(text.replace(/\/?$/, '/'));

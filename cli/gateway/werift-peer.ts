@@ -12,6 +12,7 @@ import {
   type PeerSignal,
 } from '../../protocol/paths/peer.ts';
 import { containWeriftFaults } from './werift-faults.ts';
+import { limitGathering, tendAllocations } from './werift-servers.ts';
 
 const LOOPBACK = '127.0.0.1';
 /** Each one is probed from every local address. A computer with many interfaces has about 20. */
@@ -91,6 +92,7 @@ class WeriftPeer implements Peer {
     const werift = await import('werift');
     if (!this.listener) return;
     containWeriftFaults();
+    tendAllocations(werift);
     const connection = new werift.RTCPeerConnection({
       bundlePolicy: 'max-bundle',
       ...(this.ice.loopbackOnly ? LOOPBACK_ONLY : { iceServers: this.ice.servers }),
@@ -98,8 +100,11 @@ class WeriftPeer implements Peer {
     this.connection = connection;
     const channel = connection.createDataChannel(CHANNEL.label, CHANNEL.options);
     this.channel = channel;
-    // Given no STUN server, werift has just put Google's here.
-    for (const { connection: agent } of connection.iceTransports) agent.stunServer = agent.options.stunServer;
+    for (const { connection: agent } of connection.iceTransports) {
+      // Given no STUN server, werift has just put Google's here.
+      agent.stunServer = agent.options.stunServer;
+      limitGathering(agent);
+    }
 
     connection.onIceCandidate.subscribe(
       (found) => found && this.listener?.signal({ candidate: found.candidate }),

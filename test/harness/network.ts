@@ -51,7 +51,7 @@ export class Host {
     return browser;
   }
 
-  /** Adds an nftables rule in a table of its own, at the `input` or `output` hook. */
+  /** Adds an nftables rule in a table of its own, at the `input`, `forward` or `output` hook. */
   rule(hook, rule) {
     this.tables = (this.tables ?? 0) + 1;
     const table = `table inet t${this.tables}`;

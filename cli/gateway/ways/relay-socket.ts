@@ -28,6 +28,12 @@ export const notARelay = (url: string, cause: string): Failure =>
     `${url} is not a pocketty relay (${cause}). Check the address, and that any proxy before it passes WebSockets on.`,
   );
 
+export const notAccepted = (url: string): Failure =>
+  new RelayProblem(
+    'forbidden',
+    `The relay at ${url} hung up without accepting this computer. Check that its --public-url has this very address.`,
+  );
+
 export function dialRelay(url: string, key: string | undefined, clock: Clock): Link {
   if (key && !KEY.test(key)) {
     throw new RelayProblem(

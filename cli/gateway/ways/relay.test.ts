@@ -63,7 +63,7 @@ test('an outage is reported, retried ever more rarely, and ends by itself', asyn
   relay.state = 'down';
   relay.links[0].close();
   await pass(60_000);
-  expect(reports.at(-1)).toEqual({ problem: expect.stringContaining(`Cannot reach the relay at ${url}`) });
+  expect(reports.at(-1)).toEqual({ problem: expect.stringContaining(url) });
   expect(relay.links.length).toBeLessThan(10);
   relay.state = 'up';
   await pass(LONGEST_RETRY_MS + 1000);

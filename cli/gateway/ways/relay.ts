@@ -6,7 +6,7 @@ import { Failure } from '../../../protocol/failure.ts';
 import type { Link } from '../../../protocol/link.ts';
 import type { IceServer } from '../../../protocol/paths/peer.ts';
 import type { Uplink } from '../uplink.ts';
-import { dialRelay, notARelay, RelayProblem, unreachable } from './relay-socket.ts';
+import { dialRelay, notAccepted, notARelay, RelayProblem, unreachable } from './relay-socket.ts';
 import type { OpenWay, Way, WayContext } from './way.ts';
 
 const FIRST_RETRY_MS = 500;
@@ -31,6 +31,7 @@ export class RelayWay implements Way {
   private link: Link | undefined;
   /** The latest, and absent while the link is up. */
   private problem: string | undefined;
+  private joined = false;
   private inBlip = false;
   private closed = false;
 
@@ -73,12 +74,14 @@ export class RelayWay implements Way {
     const { url, clock, context } = this;
     const link = this.dial(url, context.reach.key, clock);
     this.link = link;
+    this.joined = false;
     const uplink = context.join(link, new URL(url).host);
     this.keepOffer(uplink);
     await uplink.ready.finally(
       clock.after(WELCOME_TIMEOUT_MS, () => link.close(unreachable(url, 'no answer'))),
     );
 
+    this.joined = true;
     this.blip.stop();
     this.problem = undefined;
     context.log(`Joined the relay at ${url}.`);
@@ -102,8 +105,8 @@ export class RelayWay implements Way {
   /** The layers below the socket do not know of the relay. */
   private explain(reason: Failure): string {
     if (reason instanceof RelayProblem) return reason.message;
-    if (reason.code === 'offline') return unreachable(this.url, 'it closed the connection').message;
-    return notARelay(this.url, 'its messages make no sense').message;
+    if (reason.code !== 'offline') return notARelay(this.url, 'its messages make no sense').message;
+    return (this.joined ? unreachable(this.url, 'it closed the connection') : notAccepted(this.url)).message;
   }
 }
 
