@@ -39,14 +39,15 @@ test('a phone whose address changes mid-command carries on with nothing lost', a
 test('`pocketty connect` uses TURN over TLS where UDP is blocked, and then exits and frees it', async () => {
   const { server, home, away, coturn, machine, env } = await openInternet({ turn: TURN_TLS });
   for (const { router } of [home, away]) router.rule('forward', 'meta l4proto udp drop');
-  const turned = server.rule('input', 'iifname lo meta l4proto udp udp length > 1000 counter');
+  const turned = server.rule('input', 'iifname lo meta l4proto udp counter');
   await machine.run();
   const viewer = new Machine({ env });
   const args = [built('pocketty.js'), 'connect', (await machine.code()).url];
   const terminal = new UserTerminal(away.wrap(process.execPath), args, { env: viewer.env });
   await terminal.shows(/^\$/m);
   terminal.type('while sleep 0.2; do seq 1000 1500; done\r');
-  await until(() => turned.packets() > 20);
+  // Setting up the path takes about 40.
+  await until(() => turned.packets() > 200);
   expect(coturn.allocations()).toBe(2);
 
   terminal.type('\x1d');
