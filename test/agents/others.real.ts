@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { until } from '../harness/until.ts';
 import { COMMAND, Desk } from './desk.ts';
 import { LAST_WORDS } from './model.ts';
 
@@ -25,8 +26,11 @@ async function codex(
   );
   await desk.start(['codex', PROMPT]);
   await desk.terminal.shows('2. Trust all and continue');
-  desk.terminal.type('2');
-  await desk.terminal.shows('› 2.');
+  // Codex drops keys for a moment after it shows a dialog. This one only moves the pointer.
+  await until(() => {
+    desk.terminal.type('2');
+    return desk.terminal.screen().includes('› 2.');
+  });
   desk.terminal.type('\r');
   return desk;
 }
