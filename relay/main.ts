@@ -4,7 +4,6 @@ import { systemClock } from '../protocol/clock.ts';
 import { Failure } from '../protocol/failure.ts';
 import { Addresses } from './addresses.ts';
 import { readCertificate } from './certificate.ts';
-import { MemoryDirectory } from './directory.ts';
 import { jsonLog, type Log, type LogLevel } from './log.ts';
 import { Peers } from './peers.ts';
 import { Reception, type Rules } from './reception.ts';
@@ -42,13 +41,16 @@ export async function runRelay(settings: Settings): Promise<void> {
   const addresses = new Addresses(settings.trustProxy);
   const certificate = tls && readCertificate(tls);
   const shared = settings.redis === undefined ? undefined : await openRedis(settings.redis, log);
-  const router = new Router(shared ?? new MemoryDirectory(), systemClock, {
-    // After a restart, everyone is a stranger at once.
-    strangers: maxConnections,
-    strangersPerMachine: STRANGERS_PER_MACHINE,
-    viewersPerMachine: maxViewers,
+  const router = new Router({
+    directory: shared,
+    capacity: {
+      // After a restart, everyone is a stranger at once.
+      strangers: maxConnections,
+      strangersPerMachine: STRANGERS_PER_MACHINE,
+      viewersPerMachine: maxViewers,
+    },
+    offerIce: iceOffers(settings.ice, systemClock),
   });
-  router.offerIce = iceOffers(settings.ice, systemClock);
   const peers = new Peers(systemClock, settings.maxBandwidth * 1024, log);
   const reception = new Reception(settings, router, peers, addresses, log, systemClock);
   reception.redis = shared;

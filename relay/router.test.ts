@@ -5,7 +5,6 @@ import { encodeJson } from '../protocol/check.ts';
 import { linkPair } from '../protocol/link.ts';
 import { toMachine } from '../protocol/relay.ts';
 import { FakeClock } from '../test/harness/clock.ts';
-import { MemoryDirectory } from './directory.ts';
 import { Identity } from './identity.ts';
 import { MAX_STRANGERS, Router, STRANGER_MS } from './router.ts';
 import { Trunk } from './trunk.ts';
@@ -23,7 +22,7 @@ function follow(link) {
 
 function setUp(capacity = undefined) {
   const clock = new FakeClock();
-  const router = new Router(new MemoryDirectory(), clock, capacity);
+  const router = new Router({ clock, capacity });
 
   async function machine({ identity = new Identity(randomBytes(32)), host = 'relay.test' } = {}) {
     const [link, far] = linkPair();

@@ -36,21 +36,34 @@ const ONE_MACHINE: Capacity = {
   viewersPerMachine: 4096,
 };
 
-export class Router {
-  /** The STUN and TURN servers for machines. The embedded relay has none. */
-  offerIce: OfferIce | undefined;
+/** The defaults suit the relay that is embedded in a gateway. */
+interface RouterOptions {
+  directory?: Directory | undefined;
+  clock?: Clock;
+  capacity?: Capacity;
+  /** The STUN and TURN servers for machines. */
+  offerIce?: OfferIce;
+}
 
+export class Router {
+  private readonly directory: Directory;
+  private readonly capacity: Capacity;
+  private readonly offerIce: OfferIce | undefined;
   private readonly lobbies: Lobbies;
   /** Apart, so that no site that a user visits can crowd out the relay's own app. */
   private readonly foreignLobbies: Lobbies;
   private readonly misses: RateLimit;
   private readonly foreignMisses: RateLimit;
 
-  constructor(
-    private readonly directory: Directory = new MemoryDirectory(),
-    clock: Clock = systemClock,
-    private readonly capacity = ONE_MACHINE,
-  ) {
+  constructor({
+    directory = new MemoryDirectory(),
+    clock = systemClock,
+    capacity = ONE_MACHINE,
+    offerIce,
+  }: RouterOptions = {}) {
+    this.directory = directory;
+    this.capacity = capacity;
+    this.offerIce = offerIce;
     const lobbies = (): Lobbies => ({
       silent: new Lobby(clock, capacity.strangers, STRANGER_MS),
       dialled: new Lobby(clock, capacity.strangers, STRANGER_MS, capacity.strangersPerMachine),

@@ -117,7 +117,7 @@ test('a name that was rebound to this address gets neither the app nor a socket'
   }
 });
 
-const stillRouter = () => new Router(undefined, new FakeClock());
+const stillRouter = () => new Router({ clock: new FakeClock() });
 
 async function countMisses(miss, originOf) {
   let count = 0;

@@ -84,6 +84,12 @@ function explainStatus(url: string, status: number, key: string | undefined): Fa
       `The relay at ${url} ${cause}. Get it from whoever runs the relay, and give it as POCKETTY_RELAY_KEY or --relay-key.`,
     );
   }
+  if (status === 403 || status === 421) {
+    return new RelayProblem(
+      'forbidden',
+      `The relay at ${url} does not answer to this address (HTTP ${status}). Check that its --public-url has this very address, and that no proxy before it blocks this computer.`,
+    );
+  }
   return status === 429 || status >= 500
     ? unreachable(url, `HTTP ${status}`)
     : notARelay(url, `HTTP ${status}`);

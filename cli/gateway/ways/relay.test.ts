@@ -5,7 +5,6 @@ import { setImmediate } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { systemClock } from '../../../protocol/clock.ts';
 import { linkPair } from '../../../protocol/link.ts';
-import { MemoryDirectory } from '../../../relay/directory.ts';
 import { Identity } from '../../../relay/identity.ts';
 import { Router } from '../../../relay/router.ts';
 import { CREDENTIAL_LIFE_MS, iceOffers } from '../../../relay/turn.ts';
@@ -29,8 +28,8 @@ function open(reach, clock, dial) {
 /** A relay in memory, which is `up`, `down` or `silent`. */
 function inMemory(state = 'up') {
   const clock = new FakeClock();
-  const router = new Router(new MemoryDirectory(), clock);
-  router.offerIce = iceOffers({ stun: ['stun:s'], turn: { urls: ['turn:t'], secret: 'secret' } }, clock);
+  const offerIce = iceOffers({ stun: ['stun:s'], turn: { urls: ['turn:t'], secret: 'secret' } }, clock);
+  const router = new Router({ clock, offerIce });
   const relay = { state, links: [] };
   const dial = () => {
     const [near, far] = linkPair();
@@ -102,6 +101,8 @@ test.each([
   [401, 'two\nlines', 'printable ASCII'],
   [200, undefined, 'is not a pocketty relay (HTTP 200)'],
   [302, 'key', 'is not a pocketty relay (HTTP 302)'],
+  [403, undefined, 'Check that its --public-url'],
+  [421, 'key', 'Check that its --public-url'],
   [502, undefined, 'Cannot reach the relay'],
 ])('HTTP %i with key %j is explained', async (status, key, words) => {
   const server = createServer((_, response) => response.writeHead(status, { location: '/' }).end());
