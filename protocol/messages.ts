@@ -103,6 +103,7 @@ export const Status = z.object({
   port: z.nullable(z.int()),
   /** The tunnel's, if that is the way. */
   provider: z.nullable(z.string()),
+  /** The tunnel lets anyone as far as the app. */
   anonymous: z.boolean(),
   /** False while the way is down. `url` then works only on the computer itself. */
   reachable: z.boolean(),

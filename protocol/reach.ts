@@ -25,6 +25,9 @@ export const Reach = z.object({
 });
 export type Reach = z.infer<typeof Reach>;
 
+/** A quick tunnel has no login, whatever was asked for. */
+export const isAlwaysPublic = ({ provider }: Reach): boolean => provider === 'cloudflared';
+
 /** A reach that is in use. */
 export const SettledReach = z.required(Reach, { way: true, port: true });
 export type SettledReach = z.infer<typeof SettledReach>;

@@ -5,7 +5,7 @@ import type { Client } from '../../protocol/client/client.ts';
 import type { Status } from '../../protocol/messages.ts';
 import { MAX_PORT, PROVIDERS, type Reach } from '../../protocol/reach.ts';
 import { plainLine } from '../../protocol/text.ts';
-import { askedReach, type Choice } from '../config/choice.ts';
+import { anonymousFor, askedReach, type Choice, reachOf } from '../config/choice.ts';
 import { styles } from './output/print.ts';
 import { wholeNumber } from './values.ts';
 
@@ -48,8 +48,11 @@ export const reachAsked = (flags: ReachFlags): Reach | undefined => askedReach(f
 /** Resolves once devices can connect, or it is known why they cannot. */
 export async function serve(client: Client, flags: ReachFlags): Promise<Status> {
   // The gateway would carry on without a config file that has a fault, but a person should hear of it.
-  (await import('../config/config.ts')).readConfig();
-  return client.request('daemon.serve', { reach: reachAsked(flags) });
+  const configured = reachOf((await import('../config/config.ts')).readConfig());
+  const reach = reachAsked(flags);
+  // The daemon does not read the file, and would replace a public tunnel with the same again.
+  if (reach?.provider) reach.anonymous ??= anonymousFor(reach.provider, configured);
+  return client.request('daemon.serve', { reach });
 }
 
 function wordsFor({ way, provider, anonymous, port }: Status): (typeof WAYS)[string] {

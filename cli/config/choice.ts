@@ -71,7 +71,7 @@ export function askedReach(flags: Choice, env: NodeJS.ProcessEnv): Reach | undef
   const reach = {
     ...(byFlags.way ? byFlags : byVariables),
     port: byFlags.port ?? byVariables.port,
-    anonymous: byFlags.anonymous ?? byVariables.anonymous,
+    anonymous: byFlags.anonymous ?? anonymousFor(byFlags.provider, byVariables),
     key: byFlags.key ?? keyFor(byFlags.url, byVariables),
   };
   return Object.values(reach).some((value) => value !== undefined) ? reach : undefined;
@@ -80,6 +80,10 @@ export function askedReach(flags: Choice, env: NodeJS.ProcessEnv): Reach | undef
 /** One relay's key is never sent to another. */
 export const keyFor = (url: string | undefined, from: Reach): string | undefined =>
   !url || !from.url || url === from.url ? from.key : undefined;
+
+/** Opening one provider's tunnel to everyone never opens another's. */
+export const anonymousFor = (provider: Provider | undefined, from: Reach): boolean | undefined =>
+  !provider || !from.provider || provider === from.provider ? from.anonymous : undefined;
 
 function fromEnvironment(env: NodeJS.ProcessEnv): Record<string, unknown> {
   const read = (key: string, text: string): unknown => {

@@ -71,6 +71,12 @@ describe('flags and the environment', () => {
     expect(askedReach({ relay: 'https://b.example/' }, env).key).toBeUndefined();
   });
 
+  test("never open one provider's tunnel because another's is open", () => {
+    const env = { POCKETTY_TUNNEL: 'devtunnel', POCKETTY_ANONYMOUS: '1' };
+    expect(askedReach({ tunnel: true }, env).anonymous).toBe(true);
+    expect(askedReach({ tunnel: 'tailscale' }, env).anonymous).toBeUndefined();
+  });
+
   test.each([
     [{ lan: true, tunnel: true }, {}, 'Choose one of --lan and --tunnel.'],
     [{}, { POCKETTY_PORT: 'eighty' }, 'POCKETTY_PORT should be a whole number'],

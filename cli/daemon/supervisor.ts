@@ -6,7 +6,7 @@ import { systemClock, Timer } from '../../protocol/clock.ts';
 import { Emitter } from '../../protocol/emitter.ts';
 import { Failure } from '../../protocol/failure.ts';
 import type { EventData, Installation, Params, Party, Result, Status } from '../../protocol/messages.ts';
-import type { Reach } from '../../protocol/reach.ts';
+import { isAlwaysPublic, type Reach } from '../../protocol/reach.ts';
 import { installation, relocate } from '../build.ts';
 import type { GatewayMethod, Notice } from '../gateway-ipc.ts';
 import type { Log } from '../log.ts';
@@ -42,7 +42,7 @@ export class Supervisor {
       way: address?.reach.way ?? null,
       port: address?.reach.port ?? null,
       provider: address?.reach.provider ?? null,
-      anonymous: address?.reach.anonymous ?? false,
+      anonymous: !!address && (isAlwaysPublic(address.reach) || !!address.reach.anonymous),
       reachable: address?.reachable ?? false,
       problem: address ? address.problem : this.problem,
     };
@@ -139,10 +139,11 @@ export class Supervisor {
 
 function serves({ reach: current, reachable }: Address, asked: Reach): boolean {
   const same = (key: keyof Reach): boolean => asked[key] === undefined || asked[key] === current[key];
-  // Asking for a way that is down tries it afresh, and asking for a tunnel is asking for a private one.
-  if (asked.way && (!reachable || (current.anonymous && !asked.anonymous))) return false;
-  if (current.way === 'tunnel' && asked.anonymous !== undefined && asked.anonymous !== !!current.anonymous)
-    return false;
+  // Asking for a way that is down tries it afresh.
+  if (asked.way && !reachable) return false;
+  // Asking for a tunnel is asking for a private one.
+  const { anonymous = asked.way ? false : current.anonymous } = asked;
+  if (current.way === 'tunnel' && !isAlwaysPublic(current) && anonymous !== current.anonymous) return false;
   if (current.way === 'relay' && !same('key')) return false;
   // Port 0 means any, so the one in use will do.
   return same('way') && same('provider') && same('url') && (asked.port === 0 || same('port'));

@@ -4,7 +4,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { Failure } from '../../protocol/failure.ts';
 import { type Reach, SettledReach } from '../../protocol/reach.ts';
 import type { RelayServer } from '../../relay/server.ts';
-import { keyFor, reachOf } from '../config/choice.ts';
+import { anonymousFor, keyFor, reachOf } from '../config/choice.ts';
 import { type Config, readConfig } from '../config/config.ts';
 import { StoredFile } from '../stored-file.ts';
 import { defaultWay } from './ways/ways.ts';
@@ -39,7 +39,8 @@ export async function listen(server: RelayServer, asked: Reach = {}): Promise<Li
     port,
     ...(way === 'tunnel' && {
       provider,
-      anonymous: asked.anonymous ?? configured.anonymous ?? chosen.anonymous,
+      // Never left open, or a gateway that crashed could come back public.
+      anonymous: asked.anonymous ?? anonymousFor(provider, configured) ?? chosen.anonymous ?? false,
     }),
     ...(way === 'proxy' && { url }),
     ...(way === 'relay' && { url, key: asked.key ?? keyFor(url, configured) ?? keyFor(url, last ?? {}) }),

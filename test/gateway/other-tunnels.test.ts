@@ -1,3 +1,5 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { machineWith } from '../harness/tunnel-programs.ts';
 import { isAlive, until } from '../harness/until.ts';
@@ -18,6 +20,16 @@ describe('cloudflared', () => {
     const [{ pid, args }] = runs();
     expect(await status()).toMatchObject({ url: `https://run-${pid}.trycloudflare.com/`, problem: null });
     expect(args).toMatch(new RegExp(`--config /dev/null .*--url ${new URL(down.url).origin}$`));
+  });
+
+  test('counts as anonymous, and keeps its address when asked for with or without that flag', async () => {
+    const { start, status, install, runs } = machineWith('cloudflared');
+    install();
+    await start();
+    expect(await status()).toMatchObject({ anonymous: true, reachable: true });
+    await start('--anonymous');
+    await start();
+    expect(runs()).toHaveLength(1);
   });
 
   test("does not take the API's address in an error for the tunnel's", async () => {
@@ -77,6 +89,25 @@ describe('tailscale', () => {
       ['funnel', false],
       ['serve', true],
     ]);
+  });
+
+  test('is opened by the config file only if that means this tunnel, never by a crash, and once', async () => {
+    const { machine, start, status, install, runs } = machineWith('tailscale');
+    const configure = (config) => writeFileSync(join(machine.home, 'config.json'), JSON.stringify(config));
+    const verbs = () => runs().map(({ args }) => args.split(' ')[0]);
+    install();
+    configure({ tunnel: 'cloudflared', anonymous: true });
+    await start();
+    expect(verbs()).toEqual(['serve']);
+
+    configure({ anonymous: true });
+    process.kill((await status()).gatewayPid, 'SIGKILL');
+    await until(() => runs().length === 2);
+    expect(verbs()).toEqual(['serve', 'serve']);
+
+    await start();
+    await start();
+    expect(verbs()).toEqual(['serve', 'serve', 'funnel']);
   });
 
   test("goes around the user's own settings, and then keeps its address", async () => {
