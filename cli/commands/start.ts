@@ -40,7 +40,10 @@ export function define(command: Command): void {
 }
 
 const start = withDaemon(async (client, flags: StartFlags) => {
-  const status = await serve(client, flags);
+  // A service has nobody to tell of a fault in the config file, so its gateway carries on as it last did.
+  const status = flags.foreground
+    ? await client.request('daemon.serve', { reach: reachAsked(flags) })
+    : await serve(client, flags);
   // It keeps trying, which is all that a service can do. Anyone else needs to know.
   if (!status.reachable && !flags.foreground) {
     throw new Failure(

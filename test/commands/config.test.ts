@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { Machine } from '../harness/machine.ts';
+import { openTerminal } from '../harness/terminal.ts';
 import { until } from '../harness/until.ts';
 
 function configured(text) {
@@ -54,4 +55,13 @@ test('a fault in the file stops a start, but not a crashed gateway from coming b
     way: 'local',
     problem: expect.stringMatching(fault),
   });
+});
+
+test('a fault in the file does not keep the service from coming back after a reboot', async () => {
+  const { machine, write, status } = configured('{ "local": true, "port": 0 }');
+  await machine.pocketty(['start']);
+  await machine.pocketty(['stop']);
+  write('{ "locl": true }');
+  await openTerminal(machine, ['start', '--foreground', '--if-stopped']).shows('http://127.0.0.1');
+  expect(await status()).toMatchObject({ way: 'local', problem: expect.stringContaining('"locl"') });
 });
