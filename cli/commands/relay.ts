@@ -65,7 +65,7 @@ export function define(command: Command): void {
     .addHelpText(
       'after',
       examples({
-        'pocketty relay': 'try it on this computer',
+        'pocketty relay': 'try it here',
         'pocketty relay --public-url URL --trust-proxy loopback': 'behind a proxy',
       }),
     )
