@@ -18,5 +18,5 @@ export function relocate(to: Installation): void {
 }
 
 export const builtPath = (
-  name: 'pocketty.js' | 'daemon.js' | 'gateway.js' | 'relay.js' | 'hook.cjs' | 'hook.sh' | 'web',
+  name: 'pocketty.cjs' | 'daemon.js' | 'gateway.js' | 'relay.js' | 'hook.cjs' | 'hook.sh' | 'web',
 ): string => join(current.folder, name);

@@ -19,4 +19,4 @@ USER node
 EXPOSE 8080
 HEALTHCHECK --interval=10s --timeout=5s \
   CMD ["node", "-e", "fetch(`http://127.0.0.1:${process.env.POCKETTY_RELAY_PORT}/healthz`).then((answer) => process.exit(answer.ok ? 0 : 1))"]
-ENTRYPOINT ["node", "dist/pocketty.js", "relay"]
+ENTRYPOINT ["node", "dist/pocketty.cjs", "relay"]

@@ -35,6 +35,8 @@ process.env.NODE_ENV = 'production';
 rmSync(out, { recursive: true, force: true });
 // One bundle for each program, so that a command loads only its own code.
 for (const [name, input] of Object.entries(entries)) {
+  // CommonJS starts sooner, and a person waits for every command.
+  const [format, ending] = name === 'pocketty' ? ['cjs', 'cjs'] : ['esm', 'js'];
   results.push(
     await bundle({
       cwd: root,
@@ -44,11 +46,16 @@ for (const [name, input] of Object.entries(entries)) {
       // Its main file hides its imports from a bundler.
       resolve: { alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js' } },
       plugins: [lazySpawn],
-      output: { dir: out, format: 'esm', chunkFileNames: `${name}-[name]-[hash].js` },
+      output: {
+        dir: out,
+        format,
+        entryFileNames: `${name}.${ending}`,
+        chunkFileNames: `${name}-[name]-[hash].${ending}`,
+      },
     }),
   );
 }
-// CommonJS starts sooner, and an agent waits for this at every step.
+// CommonJS too: an agent waits for this at every step.
 await bundle({
   cwd: root,
   input: 'hooks/forwarder.ts',
@@ -56,7 +63,7 @@ await bundle({
   output: { file: join(out, 'hook.cjs'), format: 'cjs' },
 });
 copyFileSync(join(root, 'hooks/forwarder.sh'), join(out, 'hook.sh'));
-chmodSync(join(out, 'pocketty.js'), 0o755);
+chmodSync(join(out, 'pocketty.cjs'), 0o755);
 results.push(
   await buildApp({ root: join(root, 'web'), logLevel: 'warn', build: { outDir: join(out, 'web') } }),
 );

@@ -17,4 +17,4 @@ if (env.npm_lifecycle_event) {
   for (const name of Object.keys(env)) if (FROM_NPM.test(name)) delete env[name];
 }
 
-await import('../dist/pocketty.js');
+await import('../dist/pocketty.cjs');

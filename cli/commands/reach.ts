@@ -2,6 +2,7 @@
 
 import type { Command } from 'commander';
 import type { Client } from '../../protocol/client/client.ts';
+import { Failure } from '../../protocol/failure.ts';
 import type { Status } from '../../protocol/messages.ts';
 import { MAX_PORT, PROVIDERS, type Reach } from '../../protocol/reach.ts';
 import { plainLine } from '../../protocol/text.ts';
@@ -77,3 +78,6 @@ export function banner(status: Status, stream: NodeJS.WriteStream = process.stdo
     ...(status.problem ? [yellow(plainLine(status.problem))] : further ? [dim(further)] : []),
   ];
 }
+
+export const unreachable = ({ problem, url }: Status): Failure =>
+  new Failure('offline', `${problem} Until then, pocketty serves this computer only, at ${url}`);

@@ -1,14 +1,13 @@
 /** `pocketty restart`: replaces the gateway, and keeps every session running. */
 
 import type { Command } from 'commander';
-import { Failure } from '../../protocol/failure.ts';
 import { installation } from '../build.ts';
 import { readConfig } from '../config/config.ts';
 import { withDaemon } from './client.ts';
 import { examples } from './output/examples.ts';
 import { print, styles, warn } from './output/print.ts';
 import { count } from './output/wording.ts';
-import { addReachFlags, banner, type ReachFlags, reachAsked } from './reach.ts';
+import { addReachFlags, banner, type ReachFlags, reachAsked, unreachable } from './reach.ts';
 import { isServiceElsewhere } from './service/receipt.ts';
 import { staleParts } from './upgrade.ts';
 
@@ -35,12 +34,7 @@ const restart = withDaemon(async (client, flags: ReachFlags) => {
   for (const { cause, fix } of staleParts(status)) warn(`${cause} ${fix}`);
   if (isServiceElsewhere())
     warn('The service starts another copy of pocketty. Run `pocketty service install`.');
-  if (!status.reachable) {
-    throw new Failure(
-      'offline',
-      `${status.problem} Until then, pocketty serves this computer only, at ${status.url}`,
-    );
-  }
+  if (!status.reachable) throw unreachable(status);
   print(
     ...banner(status),
     '',

@@ -1,12 +1,11 @@
 /** `pocketty start`: starts the daemon and lets devices reach it. */
 
 import type { Command } from 'commander';
-import { Failure } from '../../protocol/failure.ts';
 import { runDaemonHere } from '../launch.ts';
 import { findDaemon, withDaemon } from './client.ts';
 import { examples } from './output/examples.ts';
 import { print, styles } from './output/print.ts';
-import { addReachFlags, banner, type ReachFlags, reachAsked, serve } from './reach.ts';
+import { addReachFlags, banner, type ReachFlags, reachAsked, serve, unreachable } from './reach.ts';
 
 type StartFlags = ReachFlags & { foreground?: boolean; ifStopped?: boolean };
 
@@ -45,12 +44,7 @@ const start = withDaemon(async (client, flags: StartFlags) => {
     ? await client.request('daemon.serve', { reach: reachAsked(flags) })
     : await serve(client, flags);
   // It keeps trying, which is all that a service can do. Anyone else needs to know.
-  if (!status.reachable && !flags.foreground) {
-    throw new Failure(
-      'offline',
-      `${status.problem} Until then, pocketty serves this computer only, at ${status.url}`,
-    );
-  }
+  if (!status.reachable && !flags.foreground) throw unreachable(status);
   print(
     ...banner(status),
     '',

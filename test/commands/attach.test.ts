@@ -31,7 +31,7 @@ function modesOf({ xterm }) {
 function attachInShell(machine, session) {
   const script =
     'echo "was $(stty -g | cksum)"; sh -c \'echo $$ >pid; exec "$0" "$@"\' "$@"; echo "now $(stty -g | cksum)"; read x';
-  const args = ['-c', script, 'sh', process.execPath, built('pocketty.js'), 'attach', session.id];
+  const args = ['-c', script, 'sh', process.execPath, built('pocketty.cjs'), 'attach', session.id];
   return new UserTerminal('sh', args, { cwd: machine.userHome, env: machine.env });
 }
 
@@ -147,7 +147,9 @@ test("a program that asks for the background gets the attached terminal's, once"
 
 test('a session that attaches to itself is refused', async () => {
   const machine = await startDaemon();
-  const session = await machine.run(`${process.execPath} ${built('pocketty.js')} attach "$POCKETTY_SESSION"`);
+  const session = await machine.run(
+    `${process.execPath} ${built('pocketty.cjs')} attach "$POCKETTY_SESSION"`,
+  );
   await until(() => machine.client.sessions[0].state === 'exited');
   expect(machine.client.sessions[0].exitCode).toBe(1);
   expect(await machine.peek(session)).toMatch(/feed back|itself/);

@@ -13,7 +13,7 @@ test('the log stays capped, and is followed across rotations with no line lost o
   const machine = new Machine();
   vi.stubEnv('POCKETTY_HOME', machine.home);
   onTestFinished(() => vi.unstubAllEnvs());
-  const follower = spawn(process.execPath, [built('pocketty.js'), 'logs', '-f', '-n', '9999'], {
+  const follower = spawn(process.execPath, [built('pocketty.cjs'), 'logs', '-f', '-n', '9999'], {
     env: machine.env,
   });
   onTestFinished(() => follower.kill());

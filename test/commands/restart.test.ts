@@ -13,7 +13,7 @@ function install(version) {
   cpSync(built('.'), folder, { recursive: true, filter: (path) => !path.endsWith('node_modules') });
   symlinkSync(resolve(import.meta.dirname, '../../node_modules'), join(folder, 'node_modules'));
   writeFileSync(join(folder, 'package.json'), '{"type": "module"}');
-  for (const name of readdirSync(folder).filter((each) => each.endsWith('.js'))) {
+  for (const name of readdirSync(folder).filter((each) => /\.c?js$/.test(each))) {
     const code = readFileSync(join(folder, name), 'utf8');
     writeFileSync(join(folder, name), code.replaceAll(`"${manifest.version}"`, `"${version}"`));
   }
@@ -23,7 +23,7 @@ function install(version) {
 test('after an upgrade that removed the old files, restart runs the new code and keeps the sessions', async () => {
   const machine = new Machine();
   const old = install('0.0.0');
-  const start = [join(old, 'pocketty.js'), 'start', '--local', '--port', '0'];
+  const start = [join(old, 'pocketty.cjs'), 'start', '--local', '--port', '0'];
   await execute(process.execPath, start, { env: machine.env });
   machine.client = await machine.connect();
   const before = await machine.status();

@@ -65,7 +65,7 @@ test('a reader that leaves early causes no error', async () => {
   await machine.run('seq -f %070g 5000', { name: 'long' });
   await expect.poll(() => machine.client.sessions[0].state).toBe('exited');
   const script = 'set -o pipefail; "$0" "$1" peek long --lines 5000 | head -c 3';
-  const result = await execute('bash', ['-c', script, process.execPath, built('pocketty.js')], {
+  const result = await execute('bash', ['-c', script, process.execPath, built('pocketty.cjs')], {
     env: machine.env,
   });
   expect(result).toEqual({ code: 0, stdout: '000', stderr: '' });

@@ -67,7 +67,7 @@ export class Machine {
 
   /** Runs `pocketty` with these arguments. Resolves with its stdout, stderr and code. */
   pocketty(args, options = {}) {
-    return execute(process.execPath, [built('pocketty.js'), ...args], {
+    return execute(process.execPath, [built('pocketty.cjs'), ...args], {
       cwd: this.userHome,
       ...options,
       env: { ...this.env, ...options.env },

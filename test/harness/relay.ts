@@ -13,7 +13,7 @@ import { until } from './until.ts';
  */
 export async function startRelay(args = [], { node = process.execPath, env = {} } = {}) {
   const home = temporaryFolder();
-  const child = spawn(node, [built('pocketty.js'), 'relay', ...args], {
+  const child = spawn(node, [built('pocketty.cjs'), 'relay', ...args], {
     cwd: home,
     env: { PATH: process.env.PATH, HOME: home, POCKETTY_RELAY_PORT: '0', ...env },
     stdio: ['ignore', 'pipe', 'pipe'],

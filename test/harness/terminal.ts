@@ -92,7 +92,7 @@ export class UserTerminal {
 
 /** Runs `pocketty` with these arguments in a terminal on `machine`. */
 export const openTerminal = (machine, args = [], options = {}) =>
-  new UserTerminal(process.execPath, [built('pocketty.js'), ...args], {
+  new UserTerminal(process.execPath, [built('pocketty.cjs'), ...args], {
     cwd: machine.userHome,
     ...options,
     env: { ...machine.env, ...options.env },

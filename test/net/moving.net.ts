@@ -42,7 +42,7 @@ test('`pocketty connect` uses TURN over TLS where UDP is blocked, and then exits
   const turned = server.rule('input', 'iifname lo meta l4proto udp counter');
   await machine.run();
   const viewer = new Machine({ env });
-  const args = [built('pocketty.js'), 'connect', (await machine.code()).url];
+  const args = [built('pocketty.cjs'), 'connect', (await machine.code()).url];
   const terminal = new UserTerminal(away.wrap(process.execPath), args, { env: viewer.env });
   await terminal.shows(/^\$/m);
   terminal.type('while sleep 0.2; do seq 1000 1500; done\r');

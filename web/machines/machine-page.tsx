@@ -1,6 +1,5 @@
 /** One computer: where it is, its devices, and renaming or forgetting it. */
 
-import { useSignal } from '@preact/signals';
 import { Pencil, Unlink } from 'lucide-preact';
 import type { ComponentChildren } from 'preact';
 import { MAX_NAME_LENGTH } from '../../protocol/limits.ts';
@@ -9,9 +8,9 @@ import { MachineProblem } from '../screens/machine-problem.tsx';
 import { PathBadge } from '../screens/path-badge.tsx';
 import type { Machine } from '../state/machine.ts';
 import { renameMachine } from '../state/machines.ts';
-import { useAction } from '../ui/action.ts';
-import { BackButton, ErrorText, IconButton } from '../ui/controls.tsx';
-import { closeSheet, openSheet, Sheet } from '../ui/sheet.tsx';
+import { BackButton, IconButton } from '../ui/controls.tsx';
+import { RenameSheet } from '../ui/rename.tsx';
+import { openSheet } from '../ui/sheet.tsx';
 import { Devices } from './devices.tsx';
 import { ForgetSheet } from './forget.tsx';
 import { Standing } from './seen.tsx';
@@ -64,31 +63,13 @@ function Fact({ name, children }: { name: string; children: ComponentChildren })
 }
 
 function Rename({ machine }: { machine: Machine }) {
-  const name = useSignal(machine.name);
-  const action = useAction(() => renameMachine(machine.id, name.value).then(closeSheet));
   return (
-    <Sheet title="Rename computer">
-      <p class="muted">The name is for this device only. Leave it empty to use the computer’s own.</p>
-      <form class="form" onSubmit={action.run}>
-        <input
-          class="field"
-          aria-label="Name"
-          placeholder={machine.credential.machineName}
-          autofocus
-          maxLength={MAX_NAME_LENGTH}
-          autocomplete="off"
-          autocapitalize="none"
-          enterkeyhint="done"
-          value={name}
-          onInput={(event) => {
-            name.value = event.currentTarget.value;
-          }}
-        />
-        <ErrorText text={action.error} />
-        <button type="submit" class="button primary" aria-busy={action.busy}>
-          Save
-        </button>
-      </form>
-    </Sheet>
+    <RenameSheet
+      title="Rename computer"
+      note="The name is for this device only. Leave it empty to use the computer’s own."
+      current={machine.name}
+      fallback={machine.credential.machineName}
+      rename={(name) => renameMachine(machine.id, name)}
+    />
   );
 }

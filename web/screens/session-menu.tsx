@@ -1,17 +1,15 @@
 /** What can be done to a session, from the list or from its own screen: rename, mute and close it. */
 
-import { useSignal } from '@preact/signals';
 import { Bell, BellOff, Ellipsis, Pencil, Trash2 } from 'lucide-preact';
 import { Failure } from '../../protocol/failure.ts';
-import { MAX_NAME_LENGTH } from '../../protocol/limits.ts';
 import type { SessionInfo } from '../../protocol/messages.ts';
 import { focus, removePane } from '../layouts/layout.ts';
 import type { Machine } from '../state/machine.ts';
 import { notify } from '../state/notice.ts';
 import type { Surface } from '../terminal/surface.ts';
 import { TerminalMenu } from '../terminal/terminal-menu.tsx';
-import { useAction } from '../ui/action.ts';
-import { ErrorText, IconButton, MenuItem } from '../ui/controls.tsx';
+import { IconButton, MenuItem } from '../ui/controls.tsx';
+import { RenameSheet } from '../ui/rename.tsx';
 import { ConfirmSheet, closeSheet, openSheet, Sheet } from '../ui/sheet.tsx';
 import { nameOf } from './session-text.ts';
 
@@ -74,32 +72,6 @@ function SessionMenu(props: MenuProps) {
 }
 
 function Rename({ machine, session }: SessionProps) {
-  const name = useSignal(session.name);
-  const action = useAction(async () => {
-    await machine.client.request('session.rename', { session: session.id, name: name.value.trim() });
-    closeSheet();
-  });
-  return (
-    <Sheet title="Rename session">
-      <form class="form" onSubmit={action.run}>
-        <input
-          class="field"
-          aria-label="Name"
-          autofocus
-          maxLength={MAX_NAME_LENGTH}
-          autocomplete="off"
-          autocapitalize="none"
-          enterkeyhint="done"
-          value={name}
-          onInput={(event) => {
-            name.value = event.currentTarget.value;
-          }}
-        />
-        <ErrorText text={action.error} />
-        <button type="submit" class="button primary" aria-busy={action.busy} disabled={!name.value.trim()}>
-          Save
-        </button>
-      </form>
-    </Sheet>
-  );
+  const rename = (name: string) => machine.client.request('session.rename', { session: session.id, name });
+  return <RenameSheet title="Rename session" current={session.name} rename={rename} />;
 }

@@ -21,7 +21,7 @@ export const receipt = new StoredFile(
   z.object({ program: paths, files: paths, folders: paths }),
 );
 
-const program = (): string[] => [installation().node, builtPath('pocketty.js')];
+const program = (): string[] => [installation().node, builtPath('pocketty.cjs')];
 
 export function describeJob(): Job {
   const home = homeFolder();
