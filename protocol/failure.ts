@@ -33,6 +33,7 @@ export type FailureCode =
   | 'name-taken'
   | 'exited'
   | 'stale'
+  | 'locked'
   // Notifications
   | 'unsubscribed'
   | 'undelivered'

@@ -31,6 +31,21 @@ const color = z.string().check(z.regex(/^#[0-9a-f]{6}$/i));
 export const Colors = z.object({ foreground: color, background: color });
 export type Colors = z.infer<typeof Colors>;
 
+/** Who is at the far end of a connection to the daemon. */
+export const Party = z.object({
+  /** A process of the user's on this computer, a paired device, or a guest who may or may not type. */
+  role: z.enum(['local', 'owner', 'writer', 'watcher']),
+  id: z.string(),
+  name: z.string(),
+  /** The full id of a guest's one session. */
+  session: z.optional(z.string()),
+});
+export type Party = z.infer<typeof Party>;
+
+/** Someone in a session, as the others there see them. `role` is a party's. */
+export const Viewer = z.object({ id: z.string(), name: z.string(), role: z.string() });
+export type Viewer = z.infer<typeof Viewer>;
+
 export const SessionState = z.enum(['idle', 'working', 'blocked', 'done', 'error', 'exited']);
 export type SessionState = z.infer<typeof SessionState>;
 
@@ -65,6 +80,11 @@ export const SessionInfo = z.object({
   createdAt: time,
   /** Who may own the size: any viewer, only a terminal on the computer, or nobody. */
   sizing: z.enum(['viewer', 'local', 'fixed']),
+  viewers: z.array(Viewer),
+  /** Who typed last. */
+  typist: z.nullable(Viewer),
+  /** Who alone may type. */
+  lock: z.nullable(Viewer),
 });
 export type SessionInfo = z.infer<typeof SessionInfo>;
 
@@ -80,15 +100,6 @@ export const DeviceInfo = z.object({
   connected: z.boolean(),
 });
 export type DeviceInfo = z.infer<typeof DeviceInfo>;
-
-/** Who is at the far end of a connection to the daemon. */
-export const Party = z.object({
-  /** `local` is a process of the user's on this computer; `owner` is a paired device. */
-  role: z.enum(['local', 'owner']),
-  id: z.string(),
-  name: z.string(),
-});
-export type Party = z.infer<typeof Party>;
 
 export const Status = z.object({
   /** The daemon's. After an upgrade, the gateway's may be newer. */
@@ -145,6 +156,8 @@ export const methods = {
       version: z.string(),
       machine: z.object({ name: z.string(), home: z.string(), platform: z.string() }),
       you: Party,
+      /** This client's id among a session's viewers. */
+      viewer: z.string(),
       sessions: z.array(SessionInfo),
       /** The last input applied for this client; null if the daemon does not remember the client. */
       applied: z.nullable(count),
@@ -169,6 +182,9 @@ export const methods = {
   'session.get': method(z.object({ session }), SessionInfo),
   'session.rename': method(z.object({ session, name }), SessionInfo),
   'session.mute': method(z.object({ session, muted: z.boolean() }), SessionInfo),
+  /** Lets only this viewer type, or else the caller, until they have gone. */
+  'session.lock': method(z.object({ session, viewer: z.optional(z.string()) }), SessionInfo),
+  'session.unlock': method(z.object({ session }), SessionInfo),
   /** Ends the program if it still runs, and dismisses the session. Answers once it is gone. */
   'session.close': method(z.object({ session }), nothing),
   /** The screen as plain text, or the last `lines` lines of history and screen. */

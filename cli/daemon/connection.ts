@@ -7,12 +7,21 @@ import { Failure } from '../../protocol/failure.ts';
 import { type Control, decodeFrame, encodeControl, type InputFrame } from '../../protocol/frames.ts';
 import { ECHO_ACK_MS, MAX_FRAME_BYTES } from '../../protocol/limits.ts';
 import type { Link } from '../../protocol/link.ts';
-import { type EventData, type EventName, type Method, methods, type Party } from '../../protocol/messages.ts';
+import {
+  type EventData,
+  type EventName,
+  type Method,
+  methods,
+  type Party,
+  type SessionInfo,
+  type Viewer,
+} from '../../protocol/messages.ts';
 import { plainLine } from '../../protocol/text.ts';
 import type { Daemon } from './daemon.ts';
 import type { Account } from './ledger.ts';
 import { handlers } from './methods/handlers.ts';
-import { authorize } from './roles.ts';
+import { audiences, authorize, sees, shownTo } from './roles.ts';
+import { viewerOf } from './session/turns.ts';
 import { Views } from './views.ts';
 
 /** Whoever can open the socket is the user: only they can enter its folder. */
@@ -22,6 +31,7 @@ export class Connection {
   party = LOCAL_PARTY;
   /** Names the client across its connections. Empty until it has said hello. */
   client = '';
+  viewer: Viewer = { id: '', name: '', role: '' };
   readonly views = new Views(this);
   readonly closed = new Emitter();
 
@@ -48,14 +58,15 @@ export class Connection {
   admit(client: string): number | null {
     const { ledger, sessions, broadcast } = this.daemon;
     this.client = `${this.party.id}/${client}`;
+    this.viewer = viewerOf(this.party, this.client);
     const { account, known } = ledger.arrive(this.client, () =>
       this.link.close(new Failure('replaced', 'This client has connected again.')),
     );
     this.account = account;
     const stops = [
       () => ledger.leave(this.client, this.party.role !== 'local'),
-      sessions.changed.on((session) => this.views.announce(session)),
-      sessions.removed.on((session) => this.views.drop(session)),
+      sessions.changed.on((session) => sees(this.party, session.id) && this.views.announce(session)),
+      sessions.removed.on((session) => sees(this.party, session.id) && this.views.drop(session)),
       broadcast.on((tell) => tell(this)),
     ];
     for (const stop of stops) this.closed.on(stop);
@@ -67,7 +78,9 @@ export class Connection {
   }
 
   emit<E extends EventName>(event: E, data: EventData<E>): void {
-    this.send(encodeControl({ event, data }));
+    if (!audiences[event].includes(this.party.role)) return;
+    const shown = event === 'session.changed' ? shownTo(this.party, data as SessionInfo) : data;
+    this.send(encodeControl({ event, data: shown }));
   }
 
   close(reason: Failure): void {
@@ -120,6 +133,8 @@ export class Connection {
       throw new Failure('bad-request', `${method} must come ${opening ? 'first, and once' : 'after hello'}.`);
     }
     const checked = check(methods[method].params, params ?? {}, `The request ${method}`, 'bad-request');
+    if (!opening && 'session' in checked)
+      authorize(this.party, method, checked.session as string | undefined);
     return handlers[method](checked as never, { daemon: this.daemon, connection: this });
   }
 
@@ -129,9 +144,9 @@ export class Connection {
     if (seq > this.account.applied) {
       this.account.applied = seq;
       try {
-        authorize(this.party, 'input');
+        authorize(this.party, 'input', session);
         const target = this.daemon.sessions.find(session);
-        target.input(this.client, payload);
+        target.input(this, payload);
         this.views.expectEcho(target);
       } catch (thrown) {
         this.emit('input.refused', { session, ...Failure.from(thrown).toJSON() });

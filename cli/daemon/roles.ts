@@ -1,30 +1,38 @@
-/** Who may send what. The daemon consults this table, and nothing else, before acting on a message. */
+/** Who may send and hear what. The daemon consults these tables, and nothing else. */
 
 import { Failure } from '../../protocol/failure.ts';
-import type { Method, Party } from '../../protocol/messages.ts';
+import type { EventName, Method, Party, SessionInfo } from '../../protocol/messages.ts';
 
 type Role = Party['role'];
 
 const LOCAL: readonly Role[] = ['local'];
-const OWNERS: readonly Role[] = ['local', 'owner'];
 const DEVICES: readonly Role[] = ['owner'];
+const OWNERS: readonly Role[] = ['local', 'owner'];
+const TYPISTS: readonly Role[] = [...OWNERS, 'writer'];
+const EVERYONE: readonly Role[] = [...TYPISTS, 'watcher'];
 
-export const rules: Record<Method | 'input', readonly Role[]> = {
+/** Beside the methods: typing, and having a say in a session's size. */
+export type Action = Method | 'input' | 'resize';
+
+export const rules: Record<Action, readonly Role[]> = {
   identify: LOCAL,
-  hello: OWNERS,
-  input: OWNERS,
+  hello: EVERYONE,
+  input: TYPISTS,
+  resize: TYPISTS,
   'session.create': OWNERS,
   'session.get': OWNERS,
   'session.rename': OWNERS,
   'session.mute': OWNERS,
+  'session.lock': OWNERS,
+  'session.unlock': OWNERS,
   'session.close': OWNERS,
   'session.read': OWNERS,
   'profile.list': OWNERS,
   'folder.recent': OWNERS,
   'folder.list': OWNERS,
-  'view.open': OWNERS,
-  'view.update': OWNERS,
-  'view.close': OWNERS,
+  'view.open': EVERYONE,
+  'view.update': EVERYONE,
+  'view.close': EVERYONE,
   'preview.get': OWNERS,
   'request.get': OWNERS,
   'request.answer': OWNERS,
@@ -44,8 +52,53 @@ export const rules: Record<Method | 'input', readonly Role[]> = {
   'device.revoke': OWNERS,
 };
 
-export function authorize({ role }: Party, action: keyof typeof rules): void {
-  if (rules[action].includes(role)) return;
-  if (role === 'local') throw new Failure('forbidden', `Only a paired device may use ${action}.`);
-  throw new Failure('forbidden', `This device may not use ${action}. Do that on the computer itself.`);
+export const audiences: Record<EventName, readonly Role[]> = {
+  'session.changed': EVERYONE,
+  'session.removed': EVERYONE,
+  'view.bell': EVERYONE,
+  'view.exited': EVERYONE,
+  'input.applied': EVERYONE,
+  'input.refused': EVERYONE,
+  'pairing.ended': OWNERS,
+  'daemon.changed': OWNERS,
+};
+
+export const isGuest = ({ role }: Party): boolean => !OWNERS.includes(role);
+
+export const may = ({ role }: Party, action: Action): boolean => rules[action].includes(role);
+
+/** Whether the session with this full id exists, as far as the party is concerned. */
+export const sees = (party: Party, session: string): boolean => !isGuest(party) || party.session === session;
+
+/** `session` is the one that the message names. A guest gets the same refusal whether or not it exists. */
+export function authorize(party: Party, action: Action, session?: string): void {
+  if (may(party, action) && (session === undefined || sees(party, session))) return;
+  throw new Failure('forbidden', refusal(party, action));
+}
+
+function refusal(party: Party, action: Action): string {
+  if (party.role === 'local') return `Only a paired device may use ${action}.`;
+  if (party.role === 'owner') return `This device may not use ${action}. Do that on the computer itself.`;
+  return party.role === 'watcher' ? 'This link only lets you watch.' : 'This link does not allow that.';
+}
+
+/** A guest's copy names each field, so that a new one stays private until it is added here. */
+export function shownTo(party: Party, info: SessionInfo): SessionInfo {
+  if (!isGuest(party)) return info;
+  const { id, name, cols, rows, exitCode, createdAt, sizing, viewers, typist, lock } = info;
+  return {
+    ...{ id, name, cols, rows, exitCode, createdAt, sizing, viewers, typist, lock },
+    state: exitCode === null ? 'idle' : 'exited',
+    stateSince: createdAt,
+    command: [],
+    cwd: '',
+    branch: null,
+    pid: 0,
+    title: '',
+    reason: '',
+    lastWords: '',
+    agent: null,
+    requests: [],
+    muted: false,
+  };
 }

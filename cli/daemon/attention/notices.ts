@@ -50,7 +50,7 @@ export class Notices {
     });
     this.notifiers.set(session, notifier);
     attention.changed.on(() => notifier.called(attention.call, attention.open.length > 0));
-    seats.changed.on(() => notifier.lookedAt(seats.all.some(({ looking }) => looking)));
+    seats.changed.on(() => notifier.lookedAt(seats.lookedAt));
     seats.typedIn.on(() => notifier.typedIn());
   }
 

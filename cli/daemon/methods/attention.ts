@@ -9,9 +9,9 @@ import type { Sessions } from '../sessions.ts';
 import type { Handlers } from './handlers.ts';
 
 function findRequest(sessions: Sessions, id: string) {
-  for (const { attention } of sessions.all) {
+  for (const { attention, turns } of sessions.all) {
     const request = attention.open.find((each) => each.id === id);
-    if (request) return { attention, request };
+    if (request) return { attention, turns, request };
   }
   throw stale();
 }
@@ -19,8 +19,10 @@ function findRequest(sessions: Sessions, id: string) {
 export const attentionHandlers: Handlers<Extract<Method, `${'request' | 'hook' | 'notice'}.${string}`>> = {
   'request.get': ({ request }, { daemon }) => findRequest(daemon.sessions, request).request,
 
-  async 'request.answer'({ request, ...answer }, { daemon }) {
-    await findRequest(daemon.sessions, request).attention.answer(request, answer);
+  async 'request.answer'({ request, ...answer }, { daemon, connection }) {
+    const { attention, turns } = findRequest(daemon.sessions, request);
+    turns.check(connection.viewer);
+    await attention.answer(request, answer);
     return {};
   },
 

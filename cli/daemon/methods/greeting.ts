@@ -4,6 +4,7 @@ import { homedir, hostname } from 'node:os';
 import { Failure } from '../../../protocol/failure.ts';
 import { PROTOCOL_VERSION } from '../../../protocol/limits.ts';
 import { VERSION } from '../../build.ts';
+import { isGuest, sees, shownTo } from '../roles.ts';
 import type { Handlers } from './handlers.ts';
 
 export const greetingHandlers: Handlers<'identify' | 'hello'> = {
@@ -19,13 +20,19 @@ export const greetingHandlers: Handlers<'identify' | 'hello'> = {
         `The daemon (pocketty ${VERSION}) speaks protocol ${PROTOCOL_VERSION}, not ${protocol}. Upgrade the older end.`,
       );
     }
+    const { party } = connection;
+    const applied = connection.admit(client);
+    const home = isGuest(party) ? '' : homedir();
     return {
       protocol,
       version: VERSION,
-      machine: { name: hostname().replace(/\.local$/, ''), home: homedir(), platform: process.platform },
-      you: connection.party,
-      applied: connection.admit(client),
-      sessions: daemon.sessions.all.map((session) => session.info),
+      machine: { name: hostname().replace(/\.local$/, ''), home, platform: process.platform },
+      you: party,
+      viewer: connection.viewer.id,
+      applied,
+      sessions: daemon.sessions.all
+        .filter(({ id }) => sees(party, id))
+        .map(({ info }) => shownTo(party, info)),
     };
   },
 };

@@ -35,6 +35,18 @@ export const sessionHandlers: Handlers<Extract<Method, `session.${string}`>> = {
     return found.info;
   },
 
+  'session.lock'({ session, viewer }, { daemon, connection }) {
+    const found = daemon.sessions.find(session);
+    found.turns.lock(viewer ?? connection.viewer.id);
+    return found.info;
+  },
+
+  'session.unlock'({ session }, { daemon }) {
+    const found = daemon.sessions.find(session);
+    found.turns.unlock();
+    return found.info;
+  },
+
   async 'session.close'({ session }, { daemon: { sessions } }) {
     await sessions.close(sessions.find(session));
     return {};

@@ -2,20 +2,22 @@
 
 import { Failure } from '../../../protocol/failure.ts';
 import type { Method } from '../../../protocol/messages.ts';
+import { isGuest } from '../roles.ts';
 import type { Handlers } from './handlers.ts';
 
 export const viewHandlers: Handlers<Extract<Method, `view.${string}`>> = {
   'view.open'(params, { daemon: { sessions }, connection }) {
     const session = sessions.find(params.session);
-    const { size, colors, looking, inside } = params;
+    const { client, party, viewer } = connection;
+    const { size, colors, looking } = params;
+    const inside = isGuest(party) ? undefined : params.inside;
     if (inside !== undefined && sessions.flowsInto(inside, session.id)) {
       throw new Failure(
         'bad-request',
         `This terminal is inside "${session.name}", so showing it here would feed back for ever. Attach from another terminal.`,
       );
     }
-    const { client, party } = connection;
-    connection.views.add(session, { client, party, size, colors, looking, inside }, params);
+    connection.views.add(session, { client, party, viewer, size, colors, looking, inside }, params);
     return {};
   },
 

@@ -1,12 +1,14 @@
 /** Who is viewing a session, and which one of them owns its size. */
 
 import { type Dispose, Emitter } from '../../../protocol/emitter.ts';
-import type { Colors, Party, SessionInfo, Size } from '../../../protocol/messages.ts';
+import type { Colors, Party, SessionInfo, Size, Viewer } from '../../../protocol/messages.ts';
+import { isGuest, may } from '../roles.ts';
 
 export interface Seat {
   /** The same across a viewer's reconnections. */
   readonly client: string;
   readonly party: Party;
+  readonly viewer: Viewer;
   /** The session in whose terminal this viewer runs. */
   readonly inside?: string;
   size?: Size;
@@ -18,7 +20,7 @@ export interface Seat {
 export class Seats {
   /** A viewer came, went, looked or looked away. */
   readonly changed = new Emitter();
-  /** A viewer typed, as opposed to a script. */
+  /** The user typed, as opposed to a script or a guest. */
   readonly typedIn = new Emitter();
 
   private readonly taken = new Set<Seat>();
@@ -27,11 +29,17 @@ export class Seats {
   /** `apply` gets the owner's wishes, changed or not. */
   constructor(
     readonly sizing: SessionInfo['sizing'],
+    private readonly hasTurn: (viewer: Viewer) => boolean,
     private readonly apply: (wish: Pick<Seat, 'size' | 'colors'>) => void,
   ) {}
 
   get all(): Seat[] {
     return [...this.taken];
+  }
+
+  /** The user is looking at it. What guests see, the user does not. */
+  get lookedAt(): boolean {
+    return this.all.some(({ looking, party }) => looking && !isGuest(party));
   }
 
   take(seat: Seat): Dispose {
@@ -57,11 +65,12 @@ export class Seats {
   typed(client: string): void {
     const seat = this.all.findLast((candidate) => candidate.client === client && candidate.size);
     if (seat) this.claim(seat);
-    if (this.all.some((candidate) => candidate.client === client)) this.typedIn.emit();
+    if (this.all.some((each) => each.client === client && !isGuest(each.party))) this.typedIn.emit();
   }
 
   claim(seat: Seat): void {
     if (!seat.size || (this.sizing === 'local' && seat.party.role !== 'local')) return;
+    if (!may(seat.party, 'resize') || !this.hasTurn(seat.viewer)) return;
     this.owner = seat.client;
     this.apply({ size: this.sizing === 'fixed' ? undefined : seat.size, colors: seat.colors });
   }

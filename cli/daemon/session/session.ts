@@ -11,8 +11,9 @@ import { Display } from './display.ts';
 import { Place } from './place.ts';
 import type { Launch } from './program.ts';
 import { Pty } from './pty.ts';
-import { Seats } from './seats.ts';
+import { type Seat, Seats } from './seats.ts';
 import { TitlePace } from './title-pace.ts';
+import { Turns } from './turns.ts';
 
 const DEFAULT_SIZE: Size = { cols: 80, rows: 24 };
 /** Clients hear of a state this often at most, though the first change after a calm is told at once. */
@@ -33,6 +34,7 @@ export class Session {
   readonly changed = new Emitter();
   readonly display: Display;
   readonly seats: Seats;
+  readonly turns = new Turns(systemClock);
   readonly attention: Attention;
   /** Resolves after the last output. */
   readonly exited: Promise<void>;
@@ -58,10 +60,16 @@ export class Session {
     this.command = abridge(launch.command);
     this.display = new Display(size, (reply) => this.pty.write(toUtf8(reply)), { historyLines });
     if (colors) this.display.screen.setColors(colors);
-    this.seats = new Seats(sizing, (wish) => {
-      if (wish.size) this.resize(wish.size);
-      if (wish.colors) this.display.screen.setColors(wish.colors);
-    });
+    this.seats = new Seats(
+      sizing,
+      (viewer) => this.turns.allows(viewer),
+      (wish) => {
+        if (wish.size) this.resize(wish.size);
+        if (wish.colors) this.display.screen.setColors(wish.colors);
+      },
+    );
+    this.seats.changed.on(() => this.turns.seated(this.seats.all));
+    this.turns.changed.on(() => this.stateThrottle.run());
     this.attention = this.attend();
     this.place = new Place(launch.cwd, this.display, () => (this.running ? this.pty.pid : undefined));
     this.place.changed.on(() => this.changed.emit());
@@ -102,6 +110,7 @@ export class Session {
       title: plainLine(this.title, MAX_TITLE_LENGTH),
       createdAt: this.createdAt,
       sizing: this.seats.sizing,
+      ...this.turns.info,
     };
   }
 
@@ -116,16 +125,20 @@ export class Session {
   }
 
   /** Throws if the program cannot be given it. */
-  input(client: string, bytes: Uint8Array): void {
+  input({ client, viewer }: Pick<Seat, 'client' | 'viewer'>, bytes: Uint8Array): void {
     const tail = String.fromCharCode(...bytes.subarray(-TAIL_BYTES));
     if (SCHEME_REPORT.test(tail)) return;
     const typed = !FOCUS_REPORT.test(tail);
     if (typed && !this.running) throw new Failure('exited', `The program in "${this.name}" has exited.`);
+    if (!typed && !this.turns.allows(viewer)) return;
+    this.turns.check(viewer);
     if (typed) this.seats.typed(client);
     if (!this.pty.write(bytes)) {
       throw new Failure('limit', `The program in "${this.name}" is not reading its input.`);
     }
-    if (typed) this.attention.typed(tail);
+    if (!typed) return;
+    this.turns.typed(viewer);
+    this.attention.typed(tail);
   }
 
   /** Resolves once the program is gone. */
@@ -141,6 +154,7 @@ export class Session {
     this.stateThrottle.stop();
     this.attention.dispose();
     this.place.dispose();
+    this.turns.dispose();
     this.display.screen.dispose();
   }
 

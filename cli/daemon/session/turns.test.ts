@@ -1,0 +1,38 @@
+import { expect, test } from 'vitest';
+import { FakeClock } from '../../../test/harness/clock.ts';
+import { LOCK_GRACE_MS, Turns, viewerOf } from './turns.ts';
+
+function seat(role, client) {
+  const party = { role, id: role, name: role };
+  return { party, viewer: viewerOf(party, client) };
+}
+
+test('a device is one viewer in all its tabs, and each user of a link is another', () => {
+  const turns = new Turns(new FakeClock());
+  turns.seated([seat('owner', 'a'), seat('owner', 'b'), seat('watcher', 'c'), seat('watcher', 'd')]);
+  expect(turns.info.viewers.map(({ role }) => role)).toEqual(['owner', 'watcher', 'watcher']);
+});
+
+test('a lock outlasts a reconnection, and ends when its holder has gone', () => {
+  const clock = new FakeClock();
+  const turns = new Turns(clock);
+  const [holder, desk] = [seat('writer', 'a'), seat('local', 'b')];
+  turns.seated([holder, desk]);
+  turns.lock(holder.viewer.id);
+  turns.seated([desk]);
+  clock.advance(LOCK_GRACE_MS - 1);
+  turns.seated([desk, holder]);
+  clock.advance(LOCK_GRACE_MS);
+  expect(() => turns.check(desk.viewer)).toThrow('Only writer may type');
+  turns.seated([desk]);
+  clock.advance(LOCK_GRACE_MS);
+  expect([turns.allows(desk.viewer), turns.info.lock]).toEqual([true, null]);
+});
+
+test('a lock is never given to someone who cannot type', () => {
+  const turns = new Turns(new FakeClock());
+  const watcher = seat('watcher', 'a');
+  turns.seated([watcher]);
+  expect(() => turns.lock(watcher.viewer.id)).toThrow('can only watch');
+  expect(() => turns.lock('absent')).toThrow('someone who is viewing');
+});

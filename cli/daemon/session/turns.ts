@@ -1,0 +1,98 @@
+/** Who is present in a session, who typed last, and who alone may type. */
+
+import { createHash } from 'node:crypto';
+import { type Clock, Timer } from '../../../protocol/clock.ts';
+import { Emitter } from '../../../protocol/emitter.ts';
+import { Failure } from '../../../protocol/failure.ts';
+import type { Party, SessionInfo, Viewer } from '../../../protocol/messages.ts';
+import { may } from '../roles.ts';
+
+/** A lock outlasts its holder by this much, which is time to reconnect. */
+export const LOCK_GRACE_MS = 10_000;
+/** A greeting lists them for every session, and must fit in one frame. */
+const MAX_LISTED_VIEWERS = 32;
+const ID_LENGTH = 12;
+
+/** A device is one viewer in all its tabs. Several people may share a link, or the computer. */
+export function viewerOf({ role, id, name }: Party, client: string): Viewer {
+  // Guests see it, and must learn no device's or client's id from it.
+  const digest = createHash('sha256').update(role === 'owner' ? id : client);
+  return { id: digest.digest('hex').slice(0, ID_LENGTH), name, role };
+}
+
+interface Present {
+  party: Party;
+  viewer: Viewer;
+}
+
+export class Turns {
+  /** `info` is different. */
+  readonly changed = new Emitter();
+
+  private present: Present[] = [];
+  private typist: Viewer | null = null;
+  private holder: Viewer | null = null;
+  private readonly grace: Timer;
+
+  constructor(clock: Clock) {
+    this.grace = new Timer(clock, () => this.unlock());
+  }
+
+  get info(): Pick<SessionInfo, 'viewers' | 'typist' | 'lock'> {
+    const viewers = this.present.slice(0, MAX_LISTED_VIEWERS).map(({ viewer }) => viewer);
+    return { viewers, typist: this.typist, lock: this.holder };
+  }
+
+  seated(seats: Present[]): void {
+    const ids = (): string => this.present.map(({ viewer }) => viewer.id).join();
+    const before = ids();
+    this.present = [...new Map(seats.map((seat) => [seat.viewer.id, seat])).values()];
+    if (ids() === before) return;
+    if (!this.holder || this.find(this.holder.id)) this.grace.stop();
+    else this.grace.start(LOCK_GRACE_MS);
+    this.changed.emit();
+  }
+
+  allows({ id }: Viewer): boolean {
+    return !this.holder || this.holder.id === id;
+  }
+
+  /** Throws `locked` unless it is this viewer's turn. */
+  check(viewer: Viewer): void {
+    if (this.allows(viewer)) return;
+    const way = viewer.role === 'local' ? ' Take it back with `pocketty unlock`.' : '';
+    throw new Failure('locked', `Only ${this.holder?.name} may type here just now.${way}`);
+  }
+
+  typed(viewer: Viewer): void {
+    if (this.typist?.id === viewer.id) return;
+    this.typist = viewer;
+    this.changed.emit();
+  }
+
+  lock(viewer: string): void {
+    const found = this.find(viewer);
+    if (!found)
+      throw new Failure('bad-request', 'Input can be locked only to someone who is viewing the session.');
+    if (!may(found.party, 'input')) throw new Failure('bad-request', `${found.viewer.name} can only watch.`);
+    this.hold(found.viewer);
+  }
+
+  unlock(): void {
+    this.hold(null);
+  }
+
+  dispose(): void {
+    this.grace.stop();
+  }
+
+  private find(id: string): Present | undefined {
+    return this.present.find(({ viewer }) => viewer.id === id);
+  }
+
+  private hold(holder: Viewer | null): void {
+    this.grace.stop();
+    this.holder = holder;
+    this.changed.emit();
+  }
+}

@@ -1,0 +1,127 @@
+import { expect, onTestFinished, test } from 'vitest';
+import { audiences, rules } from '../../cli/daemon/roles.ts';
+import { fromUtf8 } from '../../protocol/bytes.ts';
+import { Client } from '../../protocol/client/client.ts';
+import { encodeControl } from '../../protocol/frames.ts';
+import { events, methods, Party } from '../../protocol/messages.ts';
+import { startDaemon } from '../harness/machine.ts';
+import { until } from '../harness/until.ts';
+import { watch } from '../harness/viewer.ts';
+
+/** A client as the gateway would introduce it. `heard` is all that it was sent, and `refused` its lost input. */
+async function enter(machine, role, session) {
+  const link = await machine.dial();
+  const party = { role, id: `${role}-id`, name: role, session: session?.id };
+  if (role !== 'local') link.send(encodeControl({ method: 'identify', params: party }));
+  const visitor = { heard: '', refused: [] };
+  const listen = link.listen.bind(link);
+  link.listen = (listener) =>
+    listen({
+      ...listener,
+      message(bytes) {
+        visitor.heard += fromUtf8(bytes);
+        listener.message(bytes);
+      },
+    });
+  visitor.client = new Client({ dial: async () => link });
+  visitor.client.on('input.refused', ({ code }) => visitor.refused.push(code));
+  onTestFinished(() => visitor.client.close());
+  await visitor.client.ready();
+  return visitor;
+}
+
+/** What each kind of guest may send. Anything else must be refused, so a new method cannot slip in. */
+const WATCHER = ['hello', 'view.open', 'view.update', 'view.close'];
+const WRITER = [...WATCHER];
+
+test('every method and every event has a rule', () => {
+  expect(Object.keys(rules).sort()).toEqual([...Object.keys(methods), 'input', 'resize'].sort());
+  expect(Object.keys(audiences).sort()).toEqual(Object.keys(events).sort());
+});
+
+test('each role is refused every method that is not its own', async () => {
+  const machine = await startDaemon();
+  const session = await machine.run('cat');
+  const except = (pattern) => Object.keys(methods).filter((name) => !pattern.test(name));
+  const allowed = {
+    local: except(/^push\./),
+    owner: except(/^(identify|hook\.report|ice\.check|daemon\.(?!status))/),
+    writer: WRITER,
+    watcher: WATCHER,
+  };
+  for (const role of Party.shape.role.options) {
+    const { client } = await enter(machine, role, session);
+    const passed = [];
+    // `identify` comes last, since a failed one ends the connection.
+    for (const method of Object.keys(methods).reverse()) {
+      // No method takes a number, so one that is allowed gets as far as its parameters, and does nothing.
+      const { code } = await client.request(method, 0).catch((failure) => failure);
+      expect(['forbidden', 'bad-request']).toContain(code);
+      if (code !== 'forbidden') passed.push(method);
+    }
+    expect(passed.sort(), role).toEqual(allowed[role].toSorted());
+  }
+});
+
+test('a guest learns nothing of other sessions, devices, folders or requests', async () => {
+  const machine = await startDaemon();
+  const shared = await machine.run(['sh', '-c', 'cat', 'private-argument']);
+  const other = await machine.run('cat', { name: 'private-name' });
+  const owner = await enter(machine, 'owner');
+  const guest = await enter(machine, 'writer', shared);
+  watch(owner.client, shared);
+  const viewer = watch(guest.client, shared, { inside: other.id });
+
+  const refusals = [];
+  for (const session of [other.id, 'private-name', 'no-such']) {
+    refusals.push((await guest.client.request('view.open', { view: 9, session }).catch((it) => it)).message);
+  }
+  expect(new Set(refusals)).toEqual(new Set(['This link does not allow that.']));
+  const payload = { hook_event_name: 'Stop', last_assistant_message: 'private-words' };
+  await machine.client.request('hook.report', { session: shared.id, agent: 'claude', payload });
+  await machine.serve();
+  await machine.client.request('session.close', { session: other.id });
+  viewer.type('hello\r');
+  await until(() => viewer.text().includes('hello') && guest.client.sessions[0].typist);
+
+  expect(guest.client.sessions).toMatchObject([
+    { id: shared.id, viewers: [{ name: 'owner' }, { name: 'writer' }] },
+  ]);
+  for (const secret of ['private-', other.id, machine.userHome, machine.url, 'owner-id'])
+    expect(guest.heard).not.toContain(secret);
+});
+
+test("a watcher cannot type or resize, and a writer types only in the link's session", async () => {
+  const machine = await startDaemon();
+  const [shared, other] = [await machine.run('cat'), await machine.run('cat')];
+  const [watcher, writer] = [await enter(machine, 'watcher', shared), await enter(machine, 'writer', shared)];
+  const viewer = watch(watcher.client, shared, { size: { cols: 20, rows: 5 } });
+  viewer.view.fit();
+  viewer.type('watcher\r');
+  writer.client.input(other.id, 'astray\r');
+  writer.client.input(shared.id, 'writer\r');
+  await Promise.all([watcher.client.flushed(), writer.client.flushed()]);
+  expect([watcher.refused, writer.refused]).toEqual([['forbidden'], ['forbidden']]);
+  await expect.poll(() => machine.peek(shared)).toBe('writer\nwriter');
+  expect([await machine.peek(other), machine.client.sessions[0].cols]).toEqual(['', 80]);
+});
+
+test('a lock keeps out the keys and sizes of all but its holder, and queues nothing', async () => {
+  const machine = await startDaemon();
+  const session = await machine.run('cat');
+  const [owner, writer] = [await enter(machine, 'owner'), await enter(machine, 'writer', session)];
+  const [ours, theirs] = [watch(owner.client, session), watch(writer.client, session)];
+  await until(() => owner.client.sessions[0].viewers.length === 2);
+  await owner.client.request('session.lock', { session: session.id });
+  await until(() => writer.client.sessions[0].lock?.name === 'owner');
+
+  theirs.view.prefer({ size: { cols: 20, rows: 5 } });
+  theirs.type('locked out\r');
+  await writer.client.flushed();
+  expect([writer.refused, machine.client.sessions[0].cols]).toEqual([['locked'], 80]);
+  ours.type('one\r');
+  await expect.poll(() => machine.peek(session)).toBe('one\none');
+  await machine.client.request('session.unlock', { session: session.id });
+  theirs.type('two\r');
+  await expect.poll(() => machine.peek(session)).toBe('one\none\ntwo\ntwo');
+});
