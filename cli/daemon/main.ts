@@ -1,6 +1,7 @@
 /** The daemon's entry point. */
 
 import { Failure } from '../../protocol/failure.ts';
+import { startAudit } from '../audit/audit.ts';
 import { VERSION } from '../build.ts';
 import { ensurePrivateFolder, homeFolder } from '../home.ts';
 import { createLog } from '../log.ts';
@@ -8,6 +9,7 @@ import { Daemon } from './daemon.ts';
 import { claimSocket } from './listener.ts';
 
 const log = createLog('daemon');
+startAudit(log);
 
 async function start(): Promise<boolean> {
   ensurePrivateFolder(homeFolder());

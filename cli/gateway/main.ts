@@ -1,6 +1,7 @@
 /** The gateway's process. The daemon starts it, and it lives no longer than their channel. */
 
 import { Failure } from '../../protocol/failure.ts';
+import { startAudit } from '../audit/audit.ts';
 import type { FromGateway, ToGateway } from '../gateway-ipc.ts';
 import { createLog } from '../log.ts';
 import { type Gateway, startGateway } from './gateway.ts';
@@ -12,6 +13,7 @@ const FAREWELL_MS = 50;
 const CLOSE_TIMEOUT_MS = 2500;
 
 const log = createLog('gateway');
+startAudit(log);
 let started: Promise<Gateway> | undefined;
 
 function tell(message: FromGateway, sent = (): void => {}): void {
