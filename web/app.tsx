@@ -1,5 +1,6 @@
 /** Chooses the screen for the address, and holds what floats above every screen. */
 
+import { Transfers } from './files/transfers.tsx';
 import { Inbox } from './inbox/inbox.tsx';
 import { AppNotice } from './install/app-notice.tsx';
 import { Shortcuts } from './layouts/shortcuts.tsx';
@@ -20,6 +21,7 @@ export function App() {
     <div class="app">
       <Screen />
       <AppNotice />
+      <Transfers />
       <SheetHost />
       <Shortcuts />
       <Toast />

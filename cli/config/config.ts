@@ -24,6 +24,8 @@ export const Config = z
     /** In place of the default STUN server. Unused with `local` and `lan`. */
     iceServers: z.optional(z.array(IceServer)),
     historyLines: z.optional(z.int().check(z.gte(0), z.lte(MAX_HISTORY_LINES))),
+    /** The largest file that may be uploaded or downloaded. */
+    maxFileMegabytes: z.optional(z.int().check(z.gte(1))),
   })
   .check(({ value, issues }) => {
     const [first, second] = waysIn(value);
