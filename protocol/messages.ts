@@ -298,6 +298,8 @@ export const events = {
 
   /** The program rang the bell just now. Bells are never replayed. */
   'view.bell': z.object({ view }),
+  /** The program copied this just now. Only the active viewer is told, and copies are never replayed. */
+  'view.clipboard': z.object({ view, text: z.string() }),
   /** The program has exited, and this view has been sent all that it wrote. */
   'view.exited': z.object({ view, exitCode: z.int() }),
 

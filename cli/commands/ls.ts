@@ -47,8 +47,10 @@ function list({ sessions, greeting }: Client): string[] {
   const heading = ['ID', 'NAME', 'STATE', 'AGE', 'FOLDER', 'COMMAND'].map(dim);
   const width = process.stdout.columns || undefined;
   return table([heading, ...rows], width).flatMap((line, at) => {
-    const words = news(sessions[at - 1]);
-    return words ? [line, ...table([[' '.repeat(SHORT_ID_LENGTH), words]], width)] : [line];
+    const session = sessions[at - 1];
+    const notes = [news(session), session?.lock ? `locked to ${plainLine(session.lock.name)}` : ''];
+    const indented = notes.filter(Boolean).map((words) => [' '.repeat(SHORT_ID_LENGTH), words]);
+    return [line, ...indented.flatMap((row) => table([row], width))];
   });
 }
 

@@ -38,6 +38,13 @@ const send = withSessions(
         `"${name}" has exited with code ${exitCode}, so nothing was sent. \`pocketty peek\` shows its last screen.`,
       );
     }
+    const holder = client.lockedOutBy(id);
+    if (holder) {
+      throw new Failure(
+        'locked',
+        `Only ${holder.name} may type in "${name}" just now, so nothing was sent. \`pocketty unlock\` ends the lock.`,
+      );
+    }
     let refusal: Failure | undefined;
     client.on('input.refused', (reason) => {
       refusal ??= Failure.fromData(reason);

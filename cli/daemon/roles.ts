@@ -56,6 +56,7 @@ export const audiences: Record<EventName, readonly Role[]> = {
   'session.changed': EVERYONE,
   'session.removed': EVERYONE,
   'view.bell': EVERYONE,
+  'view.clipboard': TYPISTS,
   'view.exited': EVERYONE,
   'input.applied': EVERYONE,
   'input.refused': EVERYONE,

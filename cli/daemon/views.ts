@@ -51,6 +51,9 @@ export class Views {
       session.seats.take(seat),
       this.scheduler.add(feed, () => this.tellExit(id, view)),
       session.display.advanced.on(() => this.scheduler.wake(feed)),
+      session.clipboard.copied.on(({ seat: recipient, text }) => {
+        if (recipient === seat) this.outlet.emit('view.clipboard', { view: id, text });
+      }),
       session.display.rang.on(() => {
         if (systemClock.now() - rangAt < BELL_INTERVAL_MS) return;
         rangAt = systemClock.now();

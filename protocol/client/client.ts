@@ -15,6 +15,7 @@ import {
   type Params,
   type Result,
   type SessionInfo,
+  type Viewer,
 } from '../messages.ts';
 import { type Dial, Dialer } from './dialer.ts';
 import { Outbox } from './outbox.ts';
@@ -65,11 +66,13 @@ export class Client {
     });
     this.on('session.changed', (session) => {
       this.known.set(session.id, session);
+      if (session.lock) this.dropLockedInput();
       this.sessionsChanged.emit();
     });
     this.on('session.removed', ({ id }) => this.removed(id));
     this.on('input.applied', ({ seq }) => this.outbox.acknowledge(seq));
     this.on('view.bell', ({ view }) => this.views.get(view)?.ring());
+    this.on('view.clipboard', ({ view, text }) => this.views.get(view)?.copied(text));
     this.on('view.exited', ({ view, exitCode }) => this.views.get(view)?.exit(exitCode));
     this.dialer.now();
   }
@@ -77,6 +80,12 @@ export class Client {
   /** The sessions as last heard, oldest first. */
   get sessions(): SessionInfo[] {
     return [...this.known.values()];
+  }
+
+  /** Who has locked this client out of the session with this full id, as last heard. */
+  lockedOutBy(session: string): Viewer | undefined {
+    const holder = this.known.get(session)?.lock;
+    return holder && holder.id !== this.greeting?.viewer ? holder : undefined;
   }
 
   /** Resolves once online. Rejects with the reason if the client closes first. */
@@ -166,9 +175,21 @@ export class Client {
     this.greeting = greeting;
     this.known.clear();
     for (const session of sessions) this.known.set(session.id, session);
-    this.outbox.resume(applied, (frame) => wire.send(frame));
+    this.outbox.resume(
+      applied,
+      (frame) => wire.send(frame),
+      () => this.dropLockedInput(),
+    );
     this.setStatus({ phase: 'online' });
     this.sessionsChanged.emit();
+  }
+
+  /** Or the rest of a paste, or what was typed offline, could arrive once the lock has ended. */
+  private dropLockedInput(): void {
+    for (const session of this.outbox.withdraw((id) => this.lockedOutBy(id) !== undefined)) {
+      const message = `Only ${this.lockedOutBy(session)?.name} may type here just now.`;
+      this.dispatch('input.refused', { session, code: 'locked', message });
+    }
   }
 
   private open(wire: Wire, view: View): void {

@@ -57,3 +57,19 @@ test('a long paste goes a window at a time, and does not go stale while it moves
   expect(connect(5)[0]).toMatch(/^6:x/);
   expect(held).toEqual([]);
 });
+
+test('input that is withdrawn on reconnecting is neither sent nor held, and leaves no gap', () => {
+  const { outbox, held, connect, type } = setUp();
+  connect(null);
+  type('a', 'b');
+  outbox.pause();
+  outbox.add('other', toUtf8('c'));
+  const sent = [];
+  outbox.resume(
+    1,
+    ({ seq, payload }) => sent.push(`${seq}:${fromUtf8(payload)}`),
+    () => outbox.withdraw((session) => session === 'session'),
+  );
+  type('d');
+  expect([sent, held]).toEqual([['2:c', '3:d'], []]);
+});

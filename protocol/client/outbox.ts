@@ -64,16 +64,32 @@ export class Outbox {
     this.applied.emit(seq);
   }
 
+  /** Drops what has yet to go out on this link for these sessions. Returns those that lost some. */
+  withdraw(barred: (session: string) => boolean): Set<string> {
+    const waiting = this.pieces.splice(this.inFlight);
+    this.lastSeq -= waiting.length;
+    const lost = new Set<string>();
+    for (const piece of waiting) {
+      if (barred(piece.session)) lost.add(piece.session);
+      else this.pieces.push({ ...piece, seq: ++this.lastSeq });
+    }
+    return lost;
+  }
+
   pause(): void {
     this.transmit = undefined;
     this.inFlight = 0;
     this.inFlightBytes = 0;
   }
 
-  /** Carries on over a new link. `applied` is null if the daemon does not remember this client. */
-  resume(applied: number | null, transmit: (frame: InputFrame) => void): void {
+  /**
+   * Carries on over a new link. `applied` is null if the daemon does not remember this client.
+   * `sift` may withdraw input, once it is known which was never applied.
+   */
+  resume(applied: number | null, transmit: (frame: InputFrame) => void, sift?: () => void): void {
     this.pause();
     if (applied !== null) this.forget(applied);
+    sift?.();
     // One doubtful piece holds all that follow it: half a command is worse than none.
     const oldest = this.pieces[0];
     const doubtful =

@@ -34,6 +34,8 @@ export interface ViewOptions {
   /** The session in whose terminal this viewer runs, so that a loop can be refused. */
   inside?: string;
   onBell?(): void;
+  /** The program copied this, and this viewer is the active one. */
+  onCopy?(text: string): void;
   /** The program has exited, and the sink has had all that it wrote. */
   onExit?(exitCode: number): void;
   /** The session does not exist, or no longer does. */
@@ -132,6 +134,11 @@ export class View {
   /** @internal */
   ring(): void {
     this.options.onBell?.();
+  }
+
+  /** @internal */
+  copied(text: string): void {
+    this.options.onCopy?.(text);
   }
 
   /** @internal The daemon repeats this on each new link; the viewer hears it once. */

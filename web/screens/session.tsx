@@ -13,6 +13,7 @@ import { Strip } from '../layouts/strip.tsx';
 import { followSwipes } from '../layouts/swipe.ts';
 import { openSwitcher } from '../layouts/switcher.tsx';
 import { focusedTerminal } from '../layouts/terminals.ts';
+import { PeopleButton } from '../presence/people.tsx';
 import type { Machine } from '../state/machine.ts';
 import { KeyBar } from '../terminal/key-bar.tsx';
 import { BackButton } from '../ui/controls.tsx';
@@ -61,6 +62,7 @@ function TopBar({
         </div>
         <button type="button" aria-label="Switch session" title="Switch session" onClick={openSwitcher} />
       </div>
+      {session && <PeopleButton machine={machine} session={session} />}
       {session && <AnswerChip session={session} />}
       <InboxButton besides={id} />
       <LayoutButton />

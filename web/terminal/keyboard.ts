@@ -27,6 +27,8 @@ export class Keyboard {
     /** The id of the session that it types into. */
     readonly session: string,
     send: (data: string | Uint8Array) => void,
+    /** Asked when a person types. If it is not their turn, it also tells them so. */
+    readonly mayType: () => boolean,
   ) {
     const { element, textarea } = terminal;
     if (!element || !textarea) throw new Error('The terminal must be open before it gets a keyboard.');
@@ -110,7 +112,7 @@ export class Keyboard {
   private revise({ backspaces, text }: Revision): void {
     this.payEnter();
     // After any of these, the field no longer says what is left of the program's cursor.
-    const diverges = this.sticking || text.includes('\n');
+    const diverges = this.sticking || text.includes('\n') || !this.mayType();
     // Where a word is being replaced, the modifiers are meant for the new text.
     const erase = text ? { key: 'Backspace' } : this.modified({ key: 'Backspace' });
     for (let left = backspaces; left > 0; left--) this.strike(erase);

@@ -7,6 +7,7 @@ import { ArrowDownToLine, Bell, CloudOff, Scaling } from 'lucide-preact';
 import { useEffect, useRef } from 'preact/hooks';
 import type { SessionInfo } from '../../protocol/messages.ts';
 import { reloadApp } from '../install/update.ts';
+import { LockNote } from '../presence/lock-note.tsx';
 import type { Machine } from '../state/machine.ts';
 import { hasTouch } from '../state/viewport.ts';
 import { Empty, Spinner } from '../ui/controls.tsx';
@@ -15,6 +16,7 @@ import { HeldInput } from './held-input.tsx';
 import { keepFocus } from './key-bar.tsx';
 import { palette } from './palette.ts';
 import type { Surface } from './surface.ts';
+import { CopyOffer } from './text/copy-offer.tsx';
 import { SearchBar } from './text/search-bar.tsx';
 import { SelectionTools } from './text/selection-tools.tsx';
 import type { Direction } from './touch/gestures.ts';
@@ -42,6 +44,7 @@ export function Pane({ machine, session, surface, onSwipe }: PaneProps) {
   const frame = useRef<HTMLDivElement>(null);
   const unloadable = useSignal(false);
   const exited = session.state === 'exited';
+  const lockedOut = machine.client.lockedOutBy(session.id) !== undefined;
 
   useEffect(() => {
     let wanted = true;
@@ -74,12 +77,20 @@ export function Pane({ machine, session, surface, onSwipe }: PaneProps) {
       <div class="pane-notes">
         {machine.status.value.phase === 'offline' && (
           <p class="pane-note pane-offline" role="status">
-            <Spinner /> Connection lost. What you type is kept until it is back.
+            <Spinner /> Connection lost.{!lockedOut && ' What you type is kept until it is back.'}
           </p>
         )}
-        <HeldInput machine={machine} session={session.id} />
+        <LockNote
+          machine={machine}
+          session={session.id}
+          attempts={surface.value?.lockedAttempts.value ?? 0}
+        />
+        {!lockedOut && <HeldInput machine={machine} session={session.id} />}
+        {surface.value && <CopyOffer offer={surface.value.copyOffer} />}
       </div>
-      {surface.value && <Floating surface={surface.value} mayFit={!exited && session.sizing === 'viewer'} />}
+      {surface.value && (
+        <Floating surface={surface.value} mayFit={!lockedOut && !exited && session.sizing === 'viewer'} />
+      )}
     </section>
   );
 }

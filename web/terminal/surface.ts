@@ -46,6 +46,10 @@ export class Surface {
   readonly swiped = new Emitter<Direction>();
   /** How often the program has rung the bell. */
   readonly bells = signal(0);
+  /** How often keys were dropped because another viewer has the lock. */
+  readonly lockedAttempts = signal(0);
+  /** What the program last copied, until it is taken or dismissed. */
+  readonly copyOffer = signal<string>();
   /** The size of the text on show. */
   readonly textPx: ReadonlySignal<number>;
   readonly panner: Panner;
@@ -66,7 +70,7 @@ export class Surface {
   constructor(
     frame: HTMLElement,
     private readonly machine: Machine,
-    session: string,
+    private readonly session: string,
   ) {
     const terminal = new Terminal({
       ...terminalOptions,
@@ -89,7 +93,12 @@ export class Surface {
     this.panner = new Panner(terminal, frame, this.mouse, () => this.prediction.column);
     this.selection = new Selection(terminal, frame, this.panner);
     this.search = new Search(terminal, this.panner);
-    this.keyboard = new Keyboard(terminal, session, (data) => this.send(data));
+    this.keyboard = new Keyboard(
+      terminal,
+      session,
+      (data) => this.send(data),
+      () => this.mayType(),
+    );
     this.wish = this.sizer.measure();
     const mirror = new Mirror(terminal);
     this.links = new Links(terminal, mirror);
@@ -100,6 +109,9 @@ export class Surface {
       colors: colorsOf(palette.value),
       looking: isLooking(),
       onBell: () => this.bells.value++,
+      onCopy: (text) => {
+        this.copyOffer.value = text;
+      },
     });
 
     terminal.onRender(() => this.drawn());
@@ -217,9 +229,16 @@ export class Surface {
     pasteText(this.keyboard, event.clipboardData?.getData('text/plain') ?? '');
   }
 
+  private mayType(): boolean {
+    if (!this.machine.client.lockedOutBy(this.session)) return true;
+    this.lockedAttempts.value++;
+    return false;
+  }
+
   private send(data: string | Uint8Array): void {
     const report = this.mouse.acting || typeof data !== 'string' || REPORT.test(data);
     if (report && this.machine.client.status.phase !== 'online') return;
+    if (report ? this.machine.client.lockedOutBy(this.session) : !this.mayType()) return;
     if (!report) this.view.engage();
     this.prediction.typed(data, this.view.input(data));
     if (report) return;

@@ -35,6 +35,7 @@ export function ComposeBox({ keyboard, close }: { keyboard: Keyboard; close(): v
   }, []);
 
   const send = (enter: boolean): void => {
+    if (!keyboard.mayType()) return;
     if (draft) keyboard.paste(draft);
     if (draft.trim()) rememberPrompt(draft);
     if (enter) keyboard.submit();

@@ -38,6 +38,9 @@ export async function attachTerminal(
       lossless: client.greeting?.you.role === 'local',
       inside: process.env.POCKETTY_SESSION,
       onBell: () => screen && process.stdout.write('\x07'),
+      // Encoded afresh, so that the terminal gets a copy and never a query.
+      onCopy: (text) =>
+        screen && process.stdout.write(`\x1b]52;c;${Buffer.from(text).toString('base64')}\x07`),
       onExit: (exitCode) => resolve({ ended: 'exit', exitCode }),
       onGone: reject,
     });

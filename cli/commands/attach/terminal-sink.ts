@@ -74,7 +74,8 @@ export class TerminalSink implements Sink {
     if (notice === this.notice) return;
     this.notice = notice;
     this.stopPassing();
-    this.show();
+    if (this.begun) this.show();
+    else this.timer.start(HISTORY_WAIT_MS);
   }
 
   /** Puts the terminal's modes back, and its cursor on a fresh line below what the session left. */

@@ -8,6 +8,7 @@ import { Failure, type FailureCode } from '../../../protocol/failure.ts';
 import { plainLine } from '../../../protocol/text.ts';
 import { Keys } from './keys.ts';
 import { enterRawMode } from './local-terminal.ts';
+import { Lockout } from './lockout.ts';
 
 const END_OF_INPUT = '\x04';
 const HELD_PREVIEW_LENGTH = 30;
@@ -25,12 +26,15 @@ export function forwardKeys(client: Client, view: View, keyboard: Keyboard): Dis
   let refusal: string | undefined;
   const showState = (): void => {
     if (client.status.phase === 'offline') keyboard.notify('Offline, trying again. Ctrl-] leaves.');
+    else if (lockout.notice) keyboard.notify(lockout.notice);
     else if (!held) keyboard.notify(refusal);
     else keyboard.notify(`Not sent: "${plainLine(fromUtf8(held), HELD_PREVIEW_LENGTH)}". Send it now? (y/n)`);
   };
+  const lockout = new Lockout(client, view.session, showState);
   const onData = (bytes: Buffer): void => {
     const { input, detach } = keys.read(bytes);
-    if (!held) view.input(input);
+    if (lockout.swallows(input)) held = undefined;
+    else if (!held) view.input(input);
     else if (/^(y|\x1b\[121(;1)?u)$/.test(input.toString())) view.input(held);
     if (input[0] !== 0x1b || /^\x1b\[\d+(;1)?u$/.test(input.toString())) held = undefined;
     refusal = undefined;
@@ -39,9 +43,10 @@ export function forwardKeys(client: Client, view: View, keyboard: Keyboard): Dis
   };
   const disposers = [
     enterRawMode(),
+    () => lockout.dispose(),
     client.statusChanged.on(showState),
     client.on('input.refused', ({ code, message }) => {
-      if (code !== 'exited') refusal = plainLine(message);
+      if (code !== 'exited' && code !== 'locked') refusal = plainLine(message);
       showState();
     }),
     client.outbox.held.on((pieces) => {
@@ -49,6 +54,7 @@ export function forwardKeys(client: Client, view: View, keyboard: Keyboard): Dis
       showState();
     }),
   ];
+  lockout.update();
   process.stdin.on('data', onData).on('end', keyboard.detach).resume();
   return () => {
     process.stdin.off('data', onData).off('end', keyboard.detach).pause();
@@ -84,7 +90,10 @@ export function forwardPipe(
   const disposers = [
     client.outbox.applied.on(() => client.outbox.empty && stdin.resume()),
     client.outbox.held.on(() => lost('offline', 'The connection was down for too long.')),
-    client.on('input.refused', ({ code, message }) => code === 'limit' && lost(code, plainLine(message))),
+    client.on(
+      'input.refused',
+      ({ code, message }) => (code === 'limit' || code === 'locked') && lost(code, plainLine(message)),
+    ),
   ];
   return () => {
     for (const dispose of disposers) dispose();

@@ -7,6 +7,7 @@ import { Failure } from '../../../protocol/failure.ts';
 import type { Params, SessionInfo, Size } from '../../../protocol/messages.ts';
 import { cut, plainLine } from '../../../protocol/text.ts';
 import { Attention } from '../attention/attention.ts';
+import { activeSeat, Clipboard } from './clipboard.ts';
 import { Display } from './display.ts';
 import { Place } from './place.ts';
 import type { Launch } from './program.ts';
@@ -35,6 +36,7 @@ export class Session {
   readonly display: Display;
   readonly seats: Seats;
   readonly turns = new Turns(systemClock);
+  readonly clipboard = new Clipboard(systemClock, () => activeSeat(this.seats.all, this.turns.info.typist));
   readonly attention: Attention;
   /** Resolves after the last output. */
   readonly exited: Promise<void>;
@@ -70,6 +72,7 @@ export class Session {
     );
     this.seats.changed.on(() => this.turns.seated(this.seats.all));
     this.turns.changed.on(() => this.stateThrottle.run());
+    this.display.signalled.on((command) => this.clipboard.signalled(command));
     this.attention = this.attend();
     this.place = new Place(launch.cwd, this.display, () => (this.running ? this.pty.pid : undefined));
     this.place.changed.on(() => this.changed.emit());
@@ -155,6 +158,7 @@ export class Session {
     this.attention.dispose();
     this.place.dispose();
     this.turns.dispose();
+    this.clipboard.dispose();
     this.display.screen.dispose();
   }
 

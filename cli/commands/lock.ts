@@ -1,0 +1,47 @@
+/** `pocketty lock`: lets only one viewer type into a session. */
+
+import type { Command } from 'commander';
+import { Failure } from '../../protocol/failure.ts';
+import type { SessionInfo, Viewer } from '../../protocol/messages.ts';
+import { plainLine } from '../../protocol/text.ts';
+import { withSessions } from './client.ts';
+import { examples } from './output/examples.ts';
+import { remark } from './output/print.ts';
+
+export function define(command: Command): void {
+  command
+    .summary('let only one viewer type')
+    .description('Let only one viewer type into a session, until they leave or `pocketty unlock` ends it.')
+    .argument('<session>', 'its name, or the start of its id')
+    .argument('[viewer]', 'a name, or the start of an id; by default the terminal attached here')
+    .addHelpText(
+      'after',
+      examples({
+        'pocketty lock web': 'keep it to this computer',
+        'pocketty lock web Ada': 'hand it to a guest',
+      }),
+    )
+    .action(
+      withSessions(async (client, session: string, wanted: string | undefined) => {
+        const found = await client.request('session.get', { session });
+        const { id, name } = choose(found, wanted);
+        await client.request('session.lock', { session: found.id, viewer: id });
+        remark(
+          `Only ${plainLine(name)} may type in "${plainLine(found.name)}". \`pocketty unlock\` ends that.`,
+        );
+      }),
+    );
+}
+
+function choose({ viewers, name }: SessionInfo, wanted: string | undefined): Viewer {
+  const named = viewers.filter((each) => (wanted ? each.name === wanted : each.role === 'local'));
+  const [first, second] =
+    named.length > 0 ? named : viewers.filter(({ id }) => wanted && id.startsWith(wanted));
+  if (first && !second) return first;
+  if (viewers.length === 0) {
+    throw new Failure('bad-request', `Nobody is viewing "${name}", and a lock needs a holder. Attach first.`);
+  }
+  const missing = wanted ? `No viewer is called "${wanted}".` : 'No terminal on this computer is attached.';
+  const choices = viewers.map((each) => `${plainLine(each.name)} (${each.id})`).join(', ');
+  throw new Failure('bad-request', `${first ? 'Several viewers match.' : missing} Name one of: ${choices}.`);
+}

@@ -1,0 +1,91 @@
+/** Who is in a session, who typed last, and whose turn it is: a button for the top bar, and its sheet. */
+
+import './presence.css';
+import { Lock, Users } from 'lucide-preact';
+import type { SessionInfo, Viewer } from '../../protocol/messages.ts';
+import { plainLine } from '../../protocol/text.ts';
+import type { Machine } from '../state/machine.ts';
+import { openSheet, Sheet } from '../ui/sheet.tsx';
+import { isOwner, lock, unlock } from './turns.ts';
+
+const ROLES: Record<string, string | undefined> = {
+  local: 'At the computer',
+  owner: 'Owner',
+  writer: 'Guest',
+  watcher: 'Guest, watching',
+};
+
+const isSelf = ({ client }: Machine, { id }: Viewer): boolean => id === client.greeting?.viewer;
+
+/** Nothing, for someone who is alone. */
+export function PeopleButton({ machine, session }: { machine: Machine; session: SessionInfo }) {
+  const { viewers, typist, lock: holder } = session;
+  if (!holder && viewers.every((viewer) => isSelf(machine, viewer))) return null;
+  const active = holder ?? typist;
+  const name = active && (isSelf(machine, active) ? 'You' : plainLine(active.name));
+  const turn = name ? `. ${name} ${holder ? 'alone may type' : 'typed last'}` : '';
+  const label = `People: ${viewers.length}${turn}`;
+  const Icon = holder ? Lock : Users;
+  return (
+    <button
+      type="button"
+      class={holder ? 'people-button locked' : 'people-button'}
+      aria-label={label}
+      title={label}
+      onClick={() => openSheet(<People machine={machine} id={session.id} />)}
+    >
+      <span>
+        <Icon size={16} />
+        {viewers.length}
+      </span>
+      {name && <small class="line">{name}</small>}
+    </button>
+  );
+}
+
+function People({ machine, id }: { machine: Machine; id: string }) {
+  const session = machine.sessions.value?.find((each) => each.id === id);
+  const holder = session?.lock;
+  const mayLock = isOwner(machine) && session?.state !== 'exited';
+  return (
+    <Sheet title="People">
+      <ul class="menu people">
+        {session?.viewers.map((viewer) => {
+          const name = plainLine(viewer.name);
+          const holds = viewer.id === holder?.id;
+          const facts = [isSelf(machine, viewer) ? 'You' : ROLES[viewer.role]];
+          if (viewer.id === session.typist?.id) facts.push('typed last');
+          return (
+            <li key={viewer.id} class="menu-item">
+              <div>
+                <span class="line">{name}</span>
+                <small class="line">{facts.filter(Boolean).join(' · ')}</small>
+              </div>
+              {holds && <Lock size={18} aria-label="Holds the lock" />}
+              {mayLock && !holds && viewer.role !== 'watcher' && (
+                <button
+                  type="button"
+                  class="button"
+                  aria-label={`Lock to ${isSelf(machine, viewer) ? 'me' : name}`}
+                  onClick={() => lock(machine, id, viewer)}
+                >
+                  {isSelf(machine, viewer) ? 'Lock to me' : 'Lock to them'}
+                </button>
+              )}
+            </li>
+          );
+        })}
+      </ul>
+      <p class="muted" role="status">
+        {holder
+          ? `Only ${isSelf(machine, holder) ? 'you' : plainLine(holder.name)} may type. The lock ends if its holder leaves.`
+          : mayLock && 'A lock lets one person type. What the others type is dropped.'}
+      </p>
+      {mayLock && holder && (
+        <button type="button" class="button primary" onClick={() => unlock(machine, id)}>
+          Release the lock
+        </button>
+      )}
+    </Sheet>
+  );
+}

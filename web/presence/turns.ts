@@ -1,0 +1,18 @@
+/** Gives and releases a session's lock, which only an owner may do. */
+
+import { Failure } from '../../protocol/failure.ts';
+import type { Viewer } from '../../protocol/messages.ts';
+import type { Machine } from '../state/machine.ts';
+import { notify } from '../state/notice.ts';
+
+const report = (thrown: unknown): void => notify(Failure.from(thrown).message);
+
+export const isOwner = ({ client }: Machine): boolean => client.greeting?.you.role === 'owner';
+
+export function lock({ client }: Machine, session: string, { id }: Viewer): void {
+  client.request('session.lock', { session, viewer: id }).catch(report);
+}
+
+export function unlock({ client }: Machine, session: string): void {
+  client.request('session.unlock', { session }).catch(report);
+}
