@@ -10,6 +10,9 @@ export type GatewayMethod =
   | 'pairing.create'
   | 'device.list'
   | 'device.revoke'
+  | 'share.create'
+  | 'share.list'
+  | 'share.revoke'
   | 'push.subscribe'
   | 'push.unsubscribe'
   | 'push.test';
@@ -30,6 +33,8 @@ export type ToGateway =
   /** Always first. */
   | { type: 'start'; reach?: Reach }
   | { type: 'request'; id: number; method: GatewayMethod; params: unknown; party: Party }
+  /** The ids of all sessions. Sent at the start, and whenever one has gone. */
+  | { type: 'sessions'; ids: string[] }
   | { type: 'notice'; notice: Notice }
   /** The last notice about this session no longer holds, so it need not be tried again. */
   | { type: 'withdrawn'; session: string };

@@ -25,6 +25,10 @@ export type FailureCode =
   | 'code-locked'
   | 'unknown-device'
   | 'revoked'
+  // Guest links
+  | 'no-share'
+  | 'expired'
+  | 'ended'
   // Sessions
   | 'no-session'
   | 'no-program'

@@ -9,6 +9,7 @@ import { Preview, PreviewRequest } from './preview.ts';
 import { Subscription } from './push.ts';
 import { Reach } from './reach.ts';
 import { Answer, Request } from './requests.ts';
+import { ShareInfo, ShareRequest } from './shares.ts';
 
 const count = z.int().check(z.gte(0));
 /** Milliseconds since 1970. */
@@ -280,6 +281,12 @@ export const methods = {
     nothing,
     z.object({ servers: z.array(z.object({ url: z.string(), problem: z.nullable(z.string()) })) }),
   ),
+
+  /** Makes a guest link. Its `url` holds the key, and is never given out again. */
+  'share.create': method(ShareRequest, z.extend(ShareInfo, { url: z.string() })),
+  'share.list': method(nothing, z.object({ shares: z.array(ShareInfo) })),
+  /** `share` is an id, a unique prefix of one, or the guest's name. */
+  'share.revoke': method(z.object({ share: z.string().check(z.minLength(1)) }), ShareInfo),
 
   'pairing.create': method(nothing, z.object({ url: z.string(), code: z.string(), expiresAt: time })),
   'device.list': method(nothing, z.object({ devices: z.array(DeviceInfo) })),

@@ -4,12 +4,16 @@ import './ui/tokens.css';
 import './ui/base.css';
 import { render } from 'preact';
 import { App } from './app.tsx';
+import { followGuestLinks, GUEST_ADDRESS, takeGuestLink } from './guest/address.ts';
+import { GuestApp } from './guest/guest.tsx';
+import { startVisit } from './guest/visit.ts';
 import { showWaitingCount } from './inbox/waiting.ts';
 import { followLogin } from './install/login.ts';
 import { followOffers } from './install/offer.ts';
 import { followUpdates } from './install/update.ts';
 import { followPush } from './push/push.ts';
 import { followNotifications } from './push/shown.ts';
+import { followHistory } from './state/history.ts';
 import { followMachines } from './state/machines.ts';
 import { pairByLink } from './state/pairing.ts';
 import { followAddress } from './state/route.ts';
@@ -17,17 +21,31 @@ import { followViewport } from './state/viewport.ts';
 import { loadSurface } from './terminal/pane.tsx';
 
 followViewport();
-followMachines();
-showWaitingCount();
-// It may put back the address that the next line reads.
-followLogin();
-followAddress(pairByLink);
-followPush();
-followNotifications();
-followOffers();
-render(<App />, document.body);
-// Fetched while the link comes up, so that the first terminal opens at once. A pane reports a failure.
-// The offline copy comes after that, so as not to compete with it.
-void loadSurface()
-  .catch(() => {})
-  .then(followUpdates);
+const guestLink = takeGuestLink();
+followGuestLinks(guestLink !== undefined);
+if (guestLink === undefined) startAsOwner();
+else startAsGuest(guestLink);
+
+function startAsOwner(): void {
+  followMachines();
+  showWaitingCount();
+  // It may put back the address that the next line reads.
+  followLogin();
+  followAddress(pairByLink);
+  followPush();
+  followNotifications();
+  followOffers();
+  render(<App />, document.body);
+  // Fetched while the link comes up, so that the first terminal opens at once. A pane reports a failure.
+  // The offline copy comes after that, so as not to compete with it.
+  void loadSurface()
+    .catch(() => {})
+    .then(followUpdates);
+}
+
+/** Leaves alone the pairings, the notifications and the offline copy that this browser may have. */
+function startAsGuest(link: string): void {
+  followHistory(GUEST_ADDRESS);
+  render(<GuestApp machine={startVisit(link)} />, document.body);
+  loadSurface().catch(() => {});
+}

@@ -34,7 +34,8 @@ export class Daemon {
     private readonly server: Server,
     readonly log: Log,
   ) {
-    this.gateway = new Supervisor(log);
+    this.gateway = new Supervisor(log, () => this.sessions.all.map(({ id }) => id));
+    this.sessions.removed.on(() => this.gateway.sessionGone());
     this.notices = new Notices(this.sessions, this.gateway);
     this.gateway.changed.on(() => this.broadcast.emit((to) => to.emit('daemon.changed', this.status)));
     this.gateway.pairingEnded.on((data) => this.broadcast.emit((to) => to.emit('pairing.ended', data)));

@@ -31,7 +31,10 @@ export class Supervisor {
   private readonly backoff = new Backoff(FIRST_RESTART_MS, LONGEST_RESTART_MS);
   private readonly restartTimer = new Timer(systemClock, () => this.serve().catch(() => {}));
 
-  constructor(private readonly log: Log) {}
+  constructor(
+    private readonly log: Log,
+    private readonly sessionIds: () => string[],
+  ) {}
 
   get status(): Omit<Status, 'version' | 'daemonPid' | 'sessions' | 'startedAt'> {
     const address = this.current?.address;
@@ -75,6 +78,11 @@ export class Supervisor {
     void this.inTurn(async () => this.current?.send({ type: 'withdrawn', session }));
   }
 
+  /** Tells the gateway which sessions are left, since a guest link ends with its session. */
+  sessionGone(): void {
+    void this.inTurn(async () => this.current?.send({ type: 'sessions', ids: this.sessionIds() }));
+  }
+
   async stop(): Promise<void> {
     this.stopped = true;
     this.working = undefined;
@@ -109,6 +117,7 @@ export class Supervisor {
       this.changed.emit();
     });
     this.current = gateway;
+    gateway.send({ type: 'sessions', ids: this.sessionIds() });
     await gateway.ready;
     const readyAt = systemClock.now();
     gateway.ended.then((how) => {

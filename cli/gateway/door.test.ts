@@ -13,7 +13,13 @@ const key = randomBytes(32);
 function setUp() {
   const [clock, enter, admit] = [new FakeClock(), vi.fn(), vi.fn()];
   const devices = { secretOf: (id) => (id === 'phone' ? toBase64Url(key) : undefined) };
-  const door = new Door({ machine: { id: 'machine' }, devices, clock, enter });
+  const door = new Door({
+    machine: { id: 'machine' },
+    devices,
+    shares: { secretOf: () => undefined },
+    clock,
+    enter,
+  });
   const knock = (changes = {}, secret = key) => {
     const [near, far] = linkPair();
     const noise = startNoise('viewer', secret, 'machine');

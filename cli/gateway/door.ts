@@ -29,6 +29,7 @@ import { RateLimit } from '../../relay/rate-limit.ts';
 import { MAX_STRANGERS, STRANGER_MS } from '../../relay/router.ts';
 import type { Attempt, Codes } from './codes.ts';
 import type { Devices } from './devices.ts';
+import type { Shares } from './shares.ts';
 
 /** Handshakes for each key. A recorded first message can be replayed, and each answer costs curve work. */
 const HANDSHAKE_BURST = 64;
@@ -43,6 +44,7 @@ export interface DoorOptions {
   machine: { id: string; name: string };
   codes: Pick<Codes, 'begin'>;
   devices: Pick<Devices, 'secretOf' | 'add'>;
+  shares: Pick<Shares, 'secretOf'>;
   clock: Clock;
   /** Takes over a link whose viewer has proved that it holds `key`, which may have been revoked. */
   enter(link: Link, key: string): void;
@@ -81,7 +83,7 @@ export class Door {
   }
 
   private async connect(outside: Outside, { key, noise: first }: Connect, admit: () => void): Promise<void> {
-    const secret = this.options.devices.secretOf(key);
+    const secret = this.options.devices.secretOf(key) ?? this.options.shares.secretOf(key);
     if (!secret) throw refused('unknown-device');
     const noise = startNoise('machine', fromBase64Url(secret), this.options.machine.id);
     verify(noise, first, 'unknown-device');

@@ -12,6 +12,7 @@ import { Multipath } from '../../protocol/paths/multipath.ts';
 import type { Reach } from '../../protocol/reach.ts';
 import { base64Url } from '../../protocol/relay.ts';
 import { pairingUrl } from '../../protocol/secure/code.ts';
+import { guestUrl } from '../../protocol/shares.ts';
 import { Identity } from '../../relay/identity.ts';
 import { Router } from '../../relay/router.ts';
 import { RelayServer } from '../../relay/server.ts';
@@ -28,6 +29,7 @@ import { checkIceServers } from './ice-check.ts';
 import { Push } from './push/push.ts';
 import { listen } from './reach.ts';
 import { Routes } from './routes.ts';
+import { Shares } from './shares.ts';
 import { Uplink } from './uplink.ts';
 import { createWeriftPeer } from './werift-peer.ts';
 
@@ -40,6 +42,7 @@ const identityFile = new StoredFile('identity.json', 1, z.object({ seed: base64U
 export interface Gateway {
   requests: { [M in GatewayMethod]: (params: unknown, party: Party) => Result<M> | Promise<Result<M>> };
   push: Push;
+  shares: Shares;
   close(): Promise<void>;
 }
 
@@ -50,6 +53,7 @@ export async function startGateway(
   log: Log,
 ): Promise<Gateway> {
   const devices = new Devices(systemClock, log);
+  const shares = new Shares(systemClock, log);
   const identity = loadIdentity();
   const router = new Router();
   const server = new RelayServer({ router, app: builtPath('web') });
@@ -63,6 +67,7 @@ export async function startGateway(
     machine,
     codes,
     devices,
+    shares,
     clock: systemClock,
     enter: (link, key) => void serve(link, key),
   });
@@ -86,10 +91,11 @@ export async function startGateway(
       },
     });
     try {
-      const { party, leave } = devices.enter(key, link);
-      log(`Device ${key} connected.`);
+      const [keys, who] = shares.secretOf(key) ? [shares, 'Guest'] : [devices, 'Device'];
+      const { party, leave } = keys.enter(key, link);
+      log(`${who} ${key} connected.`);
       const { code } = await bridge(link, party).finally(leave);
-      log(`Device ${key} left: ${code}.`);
+      log(`${who} ${key} left: ${code}.`);
     } catch (thrown) {
       link.close(Failure.from(thrown));
     }
@@ -113,9 +119,18 @@ export async function startGateway(
       const revoked = devices.revoke(device);
       // With its shell, the device could have made or read any of them, to come back with.
       codes.expireAll();
+      shares.revokeMadeBy(revoked.id);
       push.prune();
       return revoked;
     },
+    'share.create'(params, party) {
+      const request = check(methods['share.create'].params, params, 'The request', 'bad-request');
+      const { info, secret } = shares.create(request, party);
+      return { ...info, url: guestUrl(entrance.url, { machine: machine.id, id: info.id, secret }) };
+    },
+    'share.list': () => ({ shares: shares.list() }),
+    'share.revoke': (params) =>
+      shares.revoke(check(methods['share.revoke'].params, params, 'The request', 'bad-request').share),
     'push.subscribe'(params, { id }) {
       push.subscribe(id, check(methods['push.subscribe'].params, params, 'The request', 'bad-request'));
       return {};
@@ -129,7 +144,7 @@ export async function startGateway(
       return {};
     },
   };
-  return { requests, push, close: () => entrance.close() };
+  return { requests, push, shares, close: () => entrance.close() };
 }
 
 function loadIdentity(): Identity {

@@ -45,6 +45,12 @@ process.on('message', (message: ToGateway) => {
   if (message.type === 'request') void reply(message);
   if (message.type === 'notice') void started?.then(({ push }) => push.notify(message.notice));
   if (message.type === 'withdrawn') void started?.then(({ push }) => push.withdraw(message.session));
+  // A failure to start is reported below.
+  if (message.type === 'sessions')
+    void started?.then(
+      ({ shares }) => shares.keepFor(message.ids),
+      () => {},
+    );
   if (message.type !== 'start' || started) return;
   started = startGateway(message.reach, tell, log);
   started.catch((thrown: unknown) =>

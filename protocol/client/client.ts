@@ -23,7 +23,7 @@ import { View, type ViewOptions } from './view.ts';
 import { Wire } from './wire.ts';
 
 /** Dialling again cannot cure these. */
-const FINAL: readonly FailureCode[] = ['revoked', 'version'];
+const FINAL: readonly FailureCode[] = ['revoked', 'expired', 'ended', 'version'];
 
 export type ClientStatus =
   | { phase: 'connecting' | 'online' }

@@ -75,6 +75,20 @@ export async function pairPhone(machine, options = {}) {
   return phone;
 }
 
+/** A guest's phone that shows `session`, with its link's description as `share`. The other options are `openPhone`'s. */
+export async function openGuest(
+  machine,
+  session,
+  { write = false, name = undefined, seconds = undefined, ...options } = {},
+) {
+  const phone = await openPhone(options);
+  const role = write ? 'writer' : 'watcher';
+  phone.share = await machine.client.request('share.create', { session: session.id, role, name, seconds });
+  await phone.page.goto(phone.share.url);
+  await phone.frame.locator('.xterm').waitFor();
+  return phone;
+}
+
 export class Phone {
   constructor(page) {
     this.page = page;

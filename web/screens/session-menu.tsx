@@ -54,20 +54,26 @@ function toggleMute({ machine, session }: SessionProps): void {
 }
 
 function SessionMenu(props: MenuProps) {
-  const { muted } = props.session;
   return (
     <Sheet title={nameOf(props.session)}>
       {props.surface && <TerminalMenu surface={props.surface} />}
-      <div class="menu">
-        <MenuItem icon={Pencil} label="Rename" onClick={() => openSheet(<Rename {...props} />)} />
-        <MenuItem
-          icon={muted ? Bell : BellOff}
-          label={muted ? 'Unmute' : 'Mute'}
-          onClick={() => toggleMute(props)}
-        />
-        <MenuItem icon={Trash2} label="Close session" danger onClick={() => closeSession(props)} />
-      </div>
+      {!props.machine.isGuest && <OwnerMenu {...props} />}
     </Sheet>
+  );
+}
+
+function OwnerMenu(props: SessionProps) {
+  const { muted } = props.session;
+  return (
+    <div class="menu">
+      <MenuItem icon={Pencil} label="Rename" onClick={() => openSheet(<Rename {...props} />)} />
+      <MenuItem
+        icon={muted ? Bell : BellOff}
+        label={muted ? 'Unmute' : 'Mute'}
+        onClick={() => toggleMute(props)}
+      />
+      <MenuItem icon={Trash2} label="Close session" danger onClick={() => closeSession(props)} />
+    </div>
   );
 }
 

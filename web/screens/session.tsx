@@ -1,7 +1,7 @@
 /** The focused session's bars, around the terminals that the layout shows. */
 
 import './session.css';
-import { ChevronDown } from 'lucide-preact';
+import { ChevronDown, Eye } from 'lucide-preact';
 import { useEffect, useRef } from 'preact/hooks';
 import type { SessionInfo } from '../../protocol/messages.ts';
 import { AnswerChip, InboxButton } from '../inbox/buttons.tsx';
@@ -16,6 +16,7 @@ import { focusedTerminal } from '../layouts/terminals.ts';
 import { PeopleButton } from '../presence/people.tsx';
 import type { Machine } from '../state/machine.ts';
 import { KeyBar } from '../terminal/key-bar.tsx';
+import type { Surface } from '../terminal/surface.ts';
 import { BackButton } from '../ui/controls.tsx';
 import { PathBadge } from './path-badge.tsx';
 import { closeSession, SessionMenuButton, type SessionProps } from './session-menu.tsx';
@@ -24,62 +25,72 @@ import { nameOf } from './session-text.ts';
 export function Session({ machine, id }: { machine: Machine; id: string }) {
   const place = { machine: machine.id, session: id };
   const session = sessionAt(place);
+  const surface = focusedTerminal.value?.surface.value;
   return (
     <main class="screen session">
-      <TopBar machine={machine} id={id} session={session} />
+      <TopBar machine={machine} id={id} session={session} surface={surface} />
       <div class="session-body">
         {layout.value === 'strip' && <Strip current={place} />}
         <Stage />
       </div>
-      {session && <BottomBar key={id} machine={machine} session={session} />}
+      {session && <BottomBar key={id} machine={machine} session={session} surface={surface} />}
     </main>
   );
 }
 
-function TopBar({
-  machine,
-  id,
-  session,
-}: {
+interface TopBarProps {
   machine: Machine;
   id: string;
   session: SessionInfo | undefined;
-}) {
+  surface: Surface | undefined;
+}
+
+/** A guest's has no way to any other screen. */
+export function TopBar({ machine, id, session, surface }: TopBarProps) {
   const bar = useRef<HTMLElement>(null);
-  const surface = focusedTerminal.value?.surface.value;
-  useEffect(() => (bar.current ? followSwipes(bar.current, step) : undefined), []);
+  const owner = !machine.isGuest;
+  useEffect(() => (owner && bar.current ? followSwipes(bar.current, step) : undefined), []);
   return (
     <header class="top-bar" ref={bar}>
-      <BackButton />
+      {owner && <BackButton />}
       <div class="session-title">
         <div>
           <h1 class="line">{session ? nameOf(session) : machine.name}</h1>
-          <ChevronDown size={16} class="muted" />
+          {owner && <ChevronDown size={16} class="muted" />}
         </div>
         <div>
-          {session && <span class="line muted">{machine.name}</span>}
+          {owner && session && <span class="line muted">{machine.name}</span>}
           <PathBadge machine={machine} />
         </div>
-        <button type="button" aria-label="Switch session" title="Switch session" onClick={openSwitcher} />
+        {owner && (
+          <button type="button" aria-label="Switch session" title="Switch session" onClick={openSwitcher} />
+        )}
       </div>
       {session && <PeopleButton machine={machine} session={session} />}
+      {machine.onlyWatches && (
+        <span class="watching">
+          <Eye size={16} />
+          Watching
+        </span>
+      )}
       {session && <AnswerChip session={session} />}
-      <InboxButton besides={id} />
-      <LayoutButton />
+      {owner && <InboxButton besides={id} />}
+      {owner && <LayoutButton />}
       {session && <SessionMenuButton machine={machine} session={session} surface={surface} />}
     </header>
   );
 }
 
-function BottomBar({ machine, session }: SessionProps) {
-  const surface = focusedTerminal.value?.surface;
-  if (session.state !== 'exited') return <KeyBar keyboard={surface?.value?.keyboard} />;
+export function BottomBar({ machine, session, surface }: SessionProps & { surface: Surface | undefined }) {
+  if (session.state !== 'exited') return machine.onlyWatches ? null : <KeyBar keyboard={surface?.keyboard} />;
   return (
     <footer class="exit-bar">
       <span role="status">Exited with code {session.exitCode}</span>
-      <button type="button" class="button" onClick={() => closeSession({ machine, session })}>
-        Close session
-      </button>
+      {!machine.isGuest && (
+        <button type="button" class="button" onClick={() => closeSession({ machine, session })}>
+          Close session
+        </button>
+      )}
     </footer>
   );
 }

@@ -14,11 +14,13 @@ import { browserPlatform } from '../platform.ts';
 import { notify } from './notice.ts';
 
 /** Waiting will not cure these: a person has to act. */
-const REFUSALS: readonly FailureCode[] = ['revoked', 'unknown-device', 'version'];
+const REFUSALS: readonly FailureCode[] = ['revoked', 'expired', 'ended', 'unknown-device', 'version'];
 
 export class Machine {
   readonly id: string;
   readonly client: Client;
+  /** It is reached by a guest link, which gives one session and nothing else. */
+  readonly isGuest: boolean;
   readonly status = signal<ClientStatus>({ phase: 'connecting' });
   readonly path = signal<Remote['path']>();
   /** The name that it was given in this browser, if any. */
@@ -38,7 +40,11 @@ export class Machine {
   private readonly remote: Remote;
   private readonly stops: Dispose[];
 
-  constructor(readonly credential: Credential) {
+  constructor(
+    readonly credential: Credential,
+    { isGuest = false } = {},
+  ) {
+    this.isGuest = isGuest;
     this.id = credential.machine;
     this.remote = new Remote(credential, browserPlatform);
     const { client } = this.remote;
@@ -69,6 +75,11 @@ export class Machine {
 
   get name(): string {
     return plainLine(this.nickname.value ?? this.credential.machineName, MAX_NAME_LENGTH);
+  }
+
+  /** A guest who may not type. It is known by the time that there is a session to show. */
+  get onlyWatches(): boolean {
+    return this.client.greeting?.you.role === 'watcher';
   }
 
   /** Only an answer counts as a sighting: after the background, a link can look open and be dead. */

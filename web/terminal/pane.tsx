@@ -45,6 +45,7 @@ export function Pane({ machine, session, surface, onSwipe }: PaneProps) {
   const unloadable = useSignal(false);
   const exited = session.state === 'exited';
   const lockedOut = machine.client.lockedOutBy(session.id) !== undefined;
+  const mayType = !lockedOut && !machine.onlyWatches;
 
   useEffect(() => {
     let wanted = true;
@@ -77,7 +78,7 @@ export function Pane({ machine, session, surface, onSwipe }: PaneProps) {
       <div class="pane-notes">
         {machine.status.value.phase === 'offline' && (
           <p class="pane-note pane-offline" role="status">
-            <Spinner /> Connection lost.{!lockedOut && ' What you type is kept until it is back.'}
+            <Spinner /> Connection lost.{mayType && ' What you type is kept until it is back.'}
           </p>
         )}
         <LockNote
@@ -89,7 +90,7 @@ export function Pane({ machine, session, surface, onSwipe }: PaneProps) {
         {surface.value && <CopyOffer offer={surface.value.copyOffer} />}
       </div>
       {surface.value && (
-        <Floating surface={surface.value} mayFit={!lockedOut && !exited && session.sizing === 'viewer'} />
+        <Floating surface={surface.value} mayFit={mayType && !exited && session.sizing === 'viewer'} />
       )}
     </section>
   );

@@ -41,6 +41,8 @@ const REPORT = /^\x1b\[([IO]$|[<M])/;
 
 export class Surface {
   readonly keyboard: Keyboard;
+  /** A watcher's: it takes no keys, and raises no keyboard. */
+  readonly readOnly: boolean;
   /** The session has another size than would fit here. */
   readonly misfit = signal(false);
   readonly swiped = new Emitter<Direction>();
@@ -72,8 +74,10 @@ export class Surface {
     private readonly machine: Machine,
     private readonly session: string,
   ) {
+    this.readOnly = machine.onlyWatches;
     const terminal = new Terminal({
       ...terminalOptions,
+      disableStdin: this.readOnly,
       fontFamily: getComputedStyle(frame).fontFamily,
       fontSize: textSize.current.peek(),
       minimumContrastRatio: LEAST_CONTRAST,
@@ -236,6 +240,7 @@ export class Surface {
   }
 
   private send(data: string | Uint8Array): void {
+    if (this.readOnly) return;
     const report = this.mouse.acting || typeof data !== 'string' || REPORT.test(data);
     if (report && this.machine.client.status.phase !== 'online') return;
     if (report ? this.machine.client.lockedOutBy(this.session) : !this.mayType()) return;

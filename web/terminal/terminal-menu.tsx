@@ -14,7 +14,9 @@ export function TerminalMenu({ surface }: { surface: Surface }) {
   return (
     <div class="menu">
       <MenuItem icon={Search} label="Find" onClick={closing(() => surface.openSearch())} />
-      <MenuItem icon={ClipboardPaste} label="Paste" onClick={closing(() => surface.paste())} />
+      {!surface.readOnly && (
+        <MenuItem icon={ClipboardPaste} label="Paste" onClick={closing(() => surface.paste())} />
+      )}
       <MenuItem icon={Copy} label="Copy screen" onClick={closing(() => surface.copyScreen())} />
       <div class="menu-item text-size">
         <span class="line">Text size</span>

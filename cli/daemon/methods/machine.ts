@@ -35,6 +35,14 @@ export const machineHandlers: Handlers<Extract<Method, `daemon.${string}`> | Gat
   'device.list': (params, context) =>
     existsSync(homeFile('devices.json')) ? byGateway('device.list')(params, context) : { devices: [] },
   'device.revoke': byGateway('device.revoke'),
+  'share.create': (params, context) =>
+    byGateway('share.create')(
+      { ...params, session: context.daemon.sessions.find(params.session).id },
+      context,
+    ),
+  'share.list': (params, context) =>
+    existsSync(homeFile('shares.json')) ? byGateway('share.list')(params, context) : { shares: [] },
+  'share.revoke': byGateway('share.revoke'),
   'push.subscribe': byGateway('push.subscribe'),
   'push.unsubscribe': byGateway('push.unsubscribe'),
   'push.test': byGateway('push.test'),

@@ -28,9 +28,11 @@ export function SelectionTools({ surface }: { surface: Surface }) {
         <button type="button" onMouseDown={keepFocus} onClick={() => selection.selectAll()}>
           Select all
         </button>
-        <button type="button" onMouseDown={keepFocus} onClick={() => surface.paste()}>
-          Paste
-        </button>
+        {!surface.readOnly && (
+          <button type="button" onMouseDown={keepFocus} onClick={() => surface.paste()}>
+            Paste
+          </button>
+        )}
       </div>
     </div>
   );

@@ -1,0 +1,50 @@
+/** Guest links: how one is described, and how its address carries its key. */
+
+import * as z from 'zod/mini';
+import { MAX_NAME_LENGTH } from './limits.ts';
+import { MachineId } from './relay.ts';
+import { Secret } from './secure/handshake.ts';
+
+export const DEFAULT_SHARE_SECONDS = 3600;
+/** Whoever needs longer than 30 days is no guest, and can be paired. */
+export const MAX_SHARE_SECONDS = 30 * 86_400;
+
+export const ShareRequest = z.object({
+  session: z.string().check(z.minLength(1)),
+  /** Absent: `watcher`. */
+  role: z.optional(z.enum(['writer', 'watcher'])),
+  /** What the others in the session see the guest as. */
+  name: z.optional(z.string().check(z.minLength(1), z.maxLength(MAX_NAME_LENGTH))),
+  /** How long it works. Absent: an hour. */
+  seconds: z.optional(z.int().check(z.gte(1), z.lte(MAX_SHARE_SECONDS))),
+});
+export type ShareRequest = z.infer<typeof ShareRequest>;
+
+export const ShareInfo = z.object({
+  id: z.string(),
+  /** The full id of its session. */
+  session: z.string(),
+  role: z.enum(['writer', 'watcher']),
+  name: z.string(),
+  createdAt: z.number(),
+  expiresAt: z.number(),
+  /** How many browsers are using it now. */
+  connections: z.int(),
+});
+export type ShareInfo = z.infer<typeof ShareInfo>;
+
+const GuestKey = z.object({ machine: MachineId, id: z.string().check(z.minLength(1)), secret: Secret });
+export type GuestKey = z.infer<typeof GuestKey>;
+
+/** No pairing code and no screen of the app starts like this. */
+export const GUEST_FRAGMENT = '#guest.';
+
+/** Browsers never send a fragment, so no server sees the key. */
+export const guestUrl = (appUrl: string, { machine, id, secret }: GuestKey): string =>
+  `${appUrl}${GUEST_FRAGMENT}${machine}.${id}.${secret}`;
+
+/** Undefined if the link was cut short or mangled. */
+export function parseGuestFragment(fragment: string): GuestKey | undefined {
+  const [machine, id, secret] = fragment.slice(GUEST_FRAGMENT.length).split('.');
+  return GuestKey.safeParse({ machine, id, secret }).data;
+}

@@ -1,0 +1,30 @@
+/** Moves a guest link's key out of the address bar, and into storage that ends with the tab. */
+
+import type { Dispose } from '../../protocol/emitter.ts';
+import { GUEST_FRAGMENT } from '../../protocol/shares.ts';
+import { listen } from '../ui/listen.ts';
+
+/** What a guest's address bar shows in place of the key. */
+export const GUEST_ADDRESS = '#/guest';
+const STORAGE_KEY = 'pocketty.guest';
+
+/** The link's fragment: empty if this tab no longer has it, and undefined if the page is not a guest's. */
+export function takeGuestLink(): string | undefined {
+  const { hash } = location;
+  const fresh = hash.startsWith(GUEST_FRAGMENT);
+  if (!fresh && hash !== GUEST_ADDRESS) return undefined;
+  if (fresh) history.replaceState(null, '', GUEST_ADDRESS);
+  try {
+    if (fresh) sessionStorage.setItem(STORAGE_KEY, hash);
+    return sessionStorage.getItem(STORAGE_KEY) ?? '';
+  } catch {
+    // Storage is forbidden, so the link lasts until a reload.
+    return fresh ? hash : '';
+  }
+}
+
+/** A page is a guest's or an owner's for life, so an address that asks for anything else loads it anew. */
+export const followGuestLinks = (isGuest: boolean): Dispose =>
+  listen(window, 'hashchange', () => {
+    if (takeGuestLink() !== undefined || isGuest) location.reload();
+  });

@@ -1,0 +1,74 @@
+/** All of the app that a guest gets: one terminal, or why there is none. */
+
+import { useSignal } from '@preact/signals';
+import { Link2Off, type LucideIcon, ShieldOff, SquareX, TimerOff } from 'lucide-preact';
+import { useEffect } from 'preact/hooks';
+import type { FailureCode } from '../../protocol/failure.ts';
+import type { SessionInfo } from '../../protocol/messages.ts';
+import { MachineProblem } from '../screens/machine-problem.tsx';
+import { BottomBar, TopBar } from '../screens/session.tsx';
+import type { Machine } from '../state/machine.ts';
+import { Pane } from '../terminal/pane.tsx';
+import type { Surface } from '../terminal/surface.ts';
+import { Empty } from '../ui/controls.tsx';
+import { closeSheet, SheetHost } from '../ui/sheet.tsx';
+import { Toast } from '../ui/toast.tsx';
+
+const ASK_AGAIN = 'Ask whoever sent it for a new one.';
+
+const ENDINGS: Partial<Record<FailureCode, { icon: LucideIcon; title: string; text: string }>> = {
+  expired: { icon: TimerOff, title: 'This link has expired', text: ASK_AGAIN },
+  revoked: { icon: ShieldOff, title: 'This link was revoked', text: ASK_AGAIN },
+  ended: { icon: SquareX, title: 'This session has ended', text: 'It was closed on the computer.' },
+  'unknown-device': {
+    icon: Link2Off,
+    title: 'This link does not work',
+    text: `It ended some time ago, or was not copied whole. ${ASK_AGAIN}`,
+  },
+};
+
+export function GuestApp({ machine }: { machine: Machine | undefined }) {
+  return (
+    <div class="app">
+      <Screen machine={machine} />
+      <SheetHost />
+      <Toast />
+    </div>
+  );
+}
+
+function Screen({ machine }: { machine: Machine | undefined }) {
+  const session = machine?.sessions.value?.[0];
+  if (machine && session && machine.status.value.phase !== 'closed')
+    return <SharedSession machine={machine} session={session} />;
+  return (
+    <main class="screen">
+      <Absence machine={machine} />
+    </main>
+  );
+}
+
+function SharedSession({ machine, session }: { machine: Machine; session: SessionInfo }) {
+  const surface = useSignal<Surface>();
+  // A sheet may show some of the terminal's text.
+  useEffect(() => closeSheet, []);
+  return (
+    <main class="screen session guest">
+      <TopBar machine={machine} id={session.id} session={session} surface={surface.value} />
+      <div class="session-body">
+        <Pane machine={machine} session={session} surface={surface} />
+      </div>
+      <BottomBar machine={machine} session={session} surface={surface.value} />
+    </main>
+  );
+}
+
+function Absence({ machine }: { machine: Machine | undefined }) {
+  if (!machine) {
+    const text = 'Open the whole link that you were sent, with all that follows the #.';
+    return <Empty icon={Link2Off} title="This link is incomplete" text={text} />;
+  }
+  const status = machine.status.value;
+  const ending = 'reason' in status && ENDINGS[status.reason.code];
+  return ending ? <Empty {...ending} /> : <MachineProblem machine={machine} />;
+}
