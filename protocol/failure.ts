@@ -43,6 +43,8 @@ export type FailureCode =
   | 'undelivered'
   // The computer
   | 'port-busy'
+  | 'damaged'
+  | 'unwritable'
   | 'unreadable-file';
 
 /** A failure on the wire. Its code is an open set: a newer peer may send one that is not listed above. */

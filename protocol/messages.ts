@@ -194,6 +194,20 @@ export const methods = {
     z.object({ text: z.string() }),
   ),
 
+  /** Begins an upload, or finds it again after a drop. The client picks `upload`. `offset` is where to go on. */
+  'upload.start': method(
+    z.object({ session, upload: name, name: z.string().check(z.maxLength(4096)), size: count }),
+    z.object({ offset: count }),
+  ),
+  /** `data` is base64url, and must follow what came before. */
+  'upload.write': method(z.object({ session, upload: name, offset: count, data: z.string() }), nothing),
+  /** Keeps the file if it has this hash, in hex. `quoted` is its path as one word for a shell. */
+  'upload.finish': method(
+    z.object({ session, upload: name, sha256: z.string() }),
+    z.object({ path: z.string(), quoted: z.string() }),
+  ),
+  'upload.cancel': method(z.object({ session, upload: name }), nothing),
+
   'profile.list': method(nothing, z.object({ profiles: z.array(Profile) })),
   /** Where sessions were started, the latest first. */
   'folder.recent': method(nothing, z.object({ folders: z.array(z.string()) })),

@@ -1,6 +1,7 @@
 /** The daemon: its sessions, its gateway, and the socket on which clients reach both. */
 
 import type { Server } from 'node:net';
+import { systemClock } from '../../protocol/clock.ts';
 import { Emitter } from '../../protocol/emitter.ts';
 import { Failure } from '../../protocol/failure.ts';
 import { encodeControl } from '../../protocol/frames.ts';
@@ -13,6 +14,7 @@ import { Connection } from './connection.ts';
 import { Ledger } from './ledger.ts';
 import { Sessions } from './sessions.ts';
 import { Supervisor } from './supervisor.ts';
+import { Uploads } from './uploads/uploads.ts';
 
 /** Stopping does not wait longer for a program that even SIGKILL cannot end. */
 const STOP_TIMEOUT_MS = 5000;
@@ -22,6 +24,7 @@ export class Daemon {
   readonly ledger = new Ledger();
   readonly gateway: Supervisor;
   readonly notices: Notices;
+  readonly uploads: Uploads;
   /** Calls a function with every connection that has said hello. */
   readonly broadcast = new Emitter<(connection: Connection) => void>();
   /** Nothing is left running, and every client has been told. */
@@ -37,6 +40,7 @@ export class Daemon {
     this.gateway = new Supervisor(log, () => this.sessions.all.map(({ id }) => id));
     this.sessions.removed.on(() => this.gateway.sessionGone());
     this.notices = new Notices(this.sessions, this.gateway);
+    this.uploads = new Uploads(systemClock, log);
     this.gateway.changed.on(() => this.broadcast.emit((to) => to.emit('daemon.changed', this.status)));
     this.gateway.pairingEnded.on((data) => this.broadcast.emit((to) => to.emit('pairing.ended', data)));
     server.on('connection', (socket) => {
@@ -67,6 +71,7 @@ export class Daemon {
     ]);
     this.broadcast.emit((to) => to.party.role !== 'local' && to.close(reason));
     await this.gateway.stop();
+    this.uploads.dispose();
     // Only now may another daemon start: its gateway will want the same port.
     this.server.close();
     // Before anyone is told, since they may then remove the state folder.

@@ -32,7 +32,7 @@ async function enter(machine, role, session) {
 
 /** What each kind of guest may send. Anything else must be refused, so a new method cannot slip in. */
 const WATCHER = ['hello', 'view.open', 'view.update', 'view.close'];
-const WRITER = [...WATCHER];
+const WRITER = [...WATCHER, 'upload.start', 'upload.write', 'upload.finish', 'upload.cancel'];
 
 test('every method and every event has a rule', () => {
   expect(Object.keys(rules).sort()).toEqual([...Object.keys(methods), 'input', 'resize'].sort());

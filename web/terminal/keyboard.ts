@@ -17,6 +17,8 @@ const MODIFIER = /^(Shift|Control|Alt|AltGraph|Meta|CapsLock)$/;
 export class Keyboard {
   readonly control = new Sticky();
   readonly alt = new Sticky();
+  /** How often Enter was sent. */
+  enters = 0;
 
   private readonly field: SoftField | undefined;
   private readonly entering = new Timer(systemClock, () => this.payEnter());
@@ -35,6 +37,7 @@ export class Keyboard {
     if (hasTouch)
       this.field = new SoftField(terminal, element, textarea, (revision) => this.revise(revision));
     terminal.onData((data) => {
+      if (data.endsWith('\r')) this.enters++;
       send(data);
       queueMicrotask(() => this.field?.repair());
     });

@@ -7,8 +7,8 @@ import { systemClock, Timer } from '../../protocol/clock.ts';
 import { type Dispose, Emitter } from '../../protocol/emitter.ts';
 import type { Size } from '../../protocol/messages.ts';
 import { Mirror, terminalOptions } from '../../protocol/screen/mirror.ts';
+import { acceptFiles } from '../files/attach.ts';
 import type { Machine } from '../state/machine.ts';
-
 import { isLooking, onLookingChange, onShowingChange } from '../state/presence.ts';
 import { listen } from '../ui/listen.ts';
 import { Attachment } from './attachment.ts';
@@ -134,6 +134,7 @@ export class Surface {
       listen(frame, 'click', () => this.keyboard.focus()),
       listen(frame, 'wheel', () => this.panner.release(), { passive: true }),
       listen(frame, 'scroll', () => this.selection.update()),
+      acceptFiles(frame, { machine, keyboard: this.keyboard }),
       listen<ClipboardEvent>(frame, 'paste', (event) => this.pasted(event), { capture: true }),
       textSize.current.subscribe(() => this.settling.restart(SETTLE_MS)),
       onLookingChange((looking) => this.view.look(looking)),

@@ -1,6 +1,8 @@
 /** The part of a session's menu that acts on its terminal. */
 
-import { AArrowDown, AArrowUp, ClipboardPaste, Copy, Search } from 'lucide-preact';
+import { AArrowDown, AArrowUp, Camera, ClipboardPaste, Copy, Paperclip, Search } from 'lucide-preact';
+import { pickFiles } from '../files/attach.ts';
+import { hasTouch } from '../state/viewport.ts';
 import { IconButton, MenuItem } from '../ui/controls.tsx';
 import { closeSheet } from '../ui/sheet.tsx';
 import type { Surface } from './surface.ts';
@@ -10,12 +12,23 @@ export function TerminalMenu({ surface }: { surface: Surface }) {
     closeSheet();
     act();
   };
+  const { session } = surface.keyboard;
   const px = Math.round(surface.textPx.value);
   return (
     <div class="menu">
       <MenuItem icon={Search} label="Find" onClick={closing(() => surface.openSearch())} />
       {!surface.readOnly && (
-        <MenuItem icon={ClipboardPaste} label="Paste" onClick={closing(() => surface.paste())} />
+        <>
+          <MenuItem icon={ClipboardPaste} label="Paste" onClick={closing(() => surface.paste())} />
+          <MenuItem icon={Paperclip} label="Attach files" onClick={closing(() => pickFiles(session))} />
+          {hasTouch && (
+            <MenuItem
+              icon={Camera}
+              label="Take a photo"
+              onClick={closing(() => pickFiles(session, 'camera'))}
+            />
+          )}
+        </>
       )}
       <MenuItem icon={Copy} label="Copy screen" onClick={closing(() => surface.copyScreen())} />
       <div class="menu-item text-size">

@@ -1,15 +1,16 @@
 /** An ordinary text field for prompts, where autocorrect and dictation work and nothing is sent until asked. */
 
 import './compose-box.css';
-import { History, SendHorizontal, TextCursorInput } from 'lucide-preact';
+import { History, Paperclip, SendHorizontal, TextCursorInput } from 'lucide-preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
+import { allowDrop, pickFiles, takeFiles } from '../files/attach.ts';
 import { composeHeight, hasTouch, keyboardHeight } from '../state/viewport.ts';
 import type { Keyboard } from '../terminal/keyboard.ts';
 import { listen } from '../ui/listen.ts';
 import { openSheet } from '../ui/sheet.tsx';
 import { Key } from './key.tsx';
 import { PromptHistory } from './prompt-history.tsx';
-import { draftOf, rememberPrompt, saveDraft } from './saved.ts';
+import { composingFor, draftOf, rememberPrompt, saveDraft } from './saved.ts';
 import { IME_KEY } from './soft-field.ts';
 
 export function ComposeBox({ keyboard, close }: { keyboard: Keyboard; close(): void }) {
@@ -27,9 +28,11 @@ export function ComposeBox({ keyboard, close }: { keyboard: Keyboard; close(): v
   useLayoutEffect(fitText, [draft, keyboardHeight.value]);
   useLayoutEffect(() => {
     field.current?.focus();
+    composingFor.value = session;
     const stop = listen(window, 'resize', fitText);
     return () => {
       stop();
+      if (composingFor.value === session) composingFor.value = undefined;
       composeHeight.value = 0;
     };
   }, []);
@@ -59,7 +62,13 @@ export function ComposeBox({ keyboard, close }: { keyboard: Keyboard; close(): v
       class="compose-box"
       aria-label="Compose box"
       onMouseDown={(event) => event.target !== field.current && event.preventDefault()}
+      onPaste={(event) => takeFiles(session, event)}
+      onDragOver={allowDrop}
+      onDrop={(event) => takeFiles(session, event)}
     >
+      <Key label="Attach files" class="tool" press={() => pickFiles(session)}>
+        <Paperclip size={19} />
+      </Key>
       <Key label="History" class="tool" press={() => openSheet(<PromptHistory recall={recall} />)}>
         <History size={19} />
       </Key>

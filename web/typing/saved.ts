@@ -1,5 +1,6 @@
 /** What this browser remembers of typing: the bar's keys, snippets, drafts and sent prompts. */
 
+import { signal } from '@preact/signals';
 import * as z from 'zod/mini';
 import { preference } from '../state/preference.ts';
 import { Chord } from './chord.ts';
@@ -32,6 +33,9 @@ export const snippets = preference('snippets', z.array(Snippet), []);
 /** Newest first. */
 export const prompts = preference('prompts', z.array(z.string()), []);
 const drafts = preference('drafts', z.array(z.object({ session: z.string(), text: z.string() })), []);
+
+/** The session whose draft is open in the compose box. */
+export const composingFor = signal<string>();
 
 export function draftOf(session: string): string {
   return drafts.current.value.find((draft) => draft.session === session)?.text ?? '';

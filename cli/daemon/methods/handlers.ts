@@ -9,6 +9,7 @@ import { launchHandlers } from './launch.ts';
 import { machineHandlers } from './machine.ts';
 import { previewHandlers } from './preview.ts';
 import { sessionHandlers } from './session.ts';
+import { uploadHandlers } from './upload.ts';
 import { viewHandlers } from './view.ts';
 
 export interface Context {
@@ -24,6 +25,7 @@ export const handlers: Handlers = {
   ...greetingHandlers,
   ...sessionHandlers,
   ...launchHandlers,
+  ...uploadHandlers,
   ...viewHandlers,
   ...previewHandlers,
   ...attentionHandlers,
