@@ -42,6 +42,7 @@ export type FailureCode =
   | 'unsubscribed'
   | 'undelivered'
   // The computer
+  | 'no-repository'
   | 'port-busy'
   | 'damaged'
   | 'unwritable'

@@ -4,6 +4,7 @@
  */
 
 import * as z from 'zod/mini';
+import { Changes, Download, Listing, MAX_READ_BYTES } from './downloads.ts';
 import { MAX_COLS, MAX_NAME_LENGTH, MAX_REPLY_LENGTH, MAX_ROWS, MIN_COLS } from './limits.ts';
 import { Preview, PreviewRequest } from './preview.ts';
 import { Subscription } from './push.ts';
@@ -221,6 +222,19 @@ export const methods = {
       whole: z.boolean(),
     }),
   ),
+
+  /** What is in a folder, in no order. Given a file, its folder with only that file. `path` may start with `~`. */
+  'file.list': method(z.object({ path: z.string() }), Listing),
+  /** Offers a regular file as it is now. Fails with `limit` if it is too large. */
+  'download.open': method(z.object({ path: z.string() }), Download),
+  /** `data` is base64url. Fails with `stale` if the file was replaced or shortened; other changes fail the hash. */
+  'download.read': method(
+    z.object({ download: z.string(), offset: count, length: count.check(z.lte(MAX_READ_BYTES)) }),
+    z.object({ data: z.string() }),
+  ),
+  'download.close': method(z.object({ download: z.string() }), nothing),
+  /** Offers what is not yet committed in the session's folder. */
+  'git.changes': method(z.object({ session }), Changes),
 
   /** Starts a stream of frames for `view`: what it missed since `from`, or a snapshot. */
   'view.open': method(

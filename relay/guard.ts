@@ -21,7 +21,7 @@ export const SECURITY_HEADERS = {
     "script-src 'self'",
     // xterm.js writes its colours and cell sizes into style elements.
     "style-src 'self' 'unsafe-inline'",
-    "img-src 'self' data:",
+    "img-src 'self' data: blob:",
     "font-src 'self'",
     // The app dials computers at addresses that only its user knows. It fetches from none of them.
     "connect-src 'self' ws: wss:",

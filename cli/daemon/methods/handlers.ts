@@ -4,6 +4,7 @@ import type { Method, Params, Result } from '../../../protocol/messages.ts';
 import type { Connection } from '../connection.ts';
 import type { Daemon } from '../daemon.ts';
 import { attentionHandlers } from './attention.ts';
+import { downloadHandlers } from './downloads.ts';
 import { greetingHandlers } from './greeting.ts';
 import { launchHandlers } from './launch.ts';
 import { machineHandlers } from './machine.ts';
@@ -26,6 +27,7 @@ export const handlers: Handlers = {
   ...sessionHandlers,
   ...launchHandlers,
   ...uploadHandlers,
+  ...downloadHandlers,
   ...viewHandlers,
   ...previewHandlers,
   ...attentionHandlers,
