@@ -3,6 +3,7 @@
 import { Bell, BellOff, Ellipsis, Pencil, Trash2 } from 'lucide-preact';
 import { Failure } from '../../protocol/failure.ts';
 import type { SessionInfo } from '../../protocol/messages.ts';
+import { FileItems } from '../files/menu.tsx';
 import { focus, removePane } from '../layouts/layout.ts';
 import type { Machine } from '../state/machine.ts';
 import { notify } from '../state/notice.ts';
@@ -66,6 +67,7 @@ function OwnerMenu(props: SessionProps) {
   const { muted } = props.session;
   return (
     <div class="menu">
+      <FileItems {...props} />
       <MenuItem icon={Pencil} label="Rename" onClick={() => openSheet(<Rename {...props} />)} />
       <MenuItem
         icon={muted ? Bell : BellOff}

@@ -34,7 +34,7 @@ export function Sheet({ title, children }: { title: string; children: ComponentC
   useLayoutEffect(() => {
     const element = dialog.current;
     element?.showModal();
-    element?.querySelector<HTMLInputElement>('input:not([role=combobox])')?.select();
+    element?.querySelector<HTMLInputElement>('input:not([role=combobox], [data-optional])')?.select();
     // Closing, unlike removal, gives the focus back to whatever had it.
     return () => element?.close();
   }, []);

@@ -22,7 +22,9 @@ export interface Output {
   whole: boolean;
 }
 
-export async function changesIn(folder: string): Promise<Record<'staged' | 'unstaged' | 'untracked', Output>> {
+export async function changesIn(
+  folder: string,
+): Promise<Record<'staged' | 'unstaged' | 'untracked', Output>> {
   await git(folder, SETTINGS, ['rev-parse', '--git-dir']);
   const settings = [...SETTINGS, ...(await withoutFilters(folder))];
   const [staged, unstaged, untracked] = await Promise.all([
@@ -40,9 +42,16 @@ async function withoutFilters(folder: string): Promise<string[]> {
   const filters = new Set(bytes.toString().match(/(?<=^|\n)filter\.[^\n]*\./g));
   // `-c` could not spell such a name.
   if (!whole || [...filters].some((filter) => /[=\ufffd]/.test(filter))) {
-    throw new Failure('no-repository', 'This repository has filters that cannot be turned off, so git was not run.');
+    throw new Failure(
+      'no-repository',
+      'This repository has filters that cannot be turned off, so git was not run.',
+    );
   }
-  return [...filters].flatMap((filter) => [`${filter}clean=`, `${filter}process=`, `${filter}required=false`]);
+  return [...filters].flatMap((filter) => [
+    `${filter}clean=`,
+    `${filter}process=`,
+    `${filter}required=false`,
+  ]);
 }
 
 function git(folder: string, settings: string[], args: string[]): Promise<Output> {
@@ -54,7 +63,11 @@ function git(folder: string, settings: string[], args: string[]): Promise<Output
     GIT_ALLOW_PROTOCOL: '',
   };
   const options = ['--no-pager', '-C', folder, ...settings.flatMap((setting) => ['-c', setting])];
-  const child = spawn('git', [...options, ...args], { env, stdio: ['ignore', 'pipe', 'pipe'], windowsHide: true });
+  const child = spawn('git', [...options, ...args], {
+    env,
+    stdio: ['ignore', 'pipe', 'pipe'],
+    windowsHide: true,
+  });
 
   return new Promise((resolve, reject) => {
     let bytes = Buffer.alloc(0);

@@ -8,12 +8,12 @@ import { systemClock } from '../../../protocol/clock.ts';
 import { type Listing, MAX_READ_BYTES } from '../../../protocol/downloads.ts';
 import { Failure } from '../../../protocol/failure.ts';
 import { plainLine } from '../../../protocol/text.ts';
+import { checkFileSize } from '../../config/file-limit.ts';
 import { Disk } from './disk.ts';
 import type { Source } from './offers.ts';
 
 const MAX_LISTED_NAMES = 2000;
 const MAX_QUOTED_LENGTH = 200;
-const MEGABYTE = 1_000_000;
 
 const CAUSES: Record<string, string> = {
   ENOENT: 'it does not exist',
@@ -56,15 +56,12 @@ export function listFiles(path: string): Promise<Listing> {
 }
 
 /** The file as it is now. What is appended later is left out, so a growing log can be downloaded. */
-export async function fileSource(path: string, maxBytes: number): Promise<Source> {
+export async function fileSource(path: string): Promise<Source> {
   const found = await access(path, () => stat(path));
   const { size, ino } = found;
-  if (!found.isFile()) throw cannot(path, found.isDirectory() ? 'it is a folder' : 'it is not a regular file');
-  if (size > maxBytes) {
-    const name = plainLine(basename(path));
-    const sizes = `${Math.ceil(size / MEGABYTE)} MB, and the limit is ${maxBytes / MEGABYTE} MB`;
-    throw new Failure('limit', `${name} is ${sizes}. Raise \`maxFileMegabytes\` on the computer.`);
-  }
+  if (!found.isFile())
+    throw cannot(path, found.isDirectory() ? 'it is a folder' : 'it is not a regular file');
+  checkFileSize(size);
 
   const read = (offset: number, length: number): Promise<Buffer> =>
     access(path, async () => {
@@ -83,6 +80,7 @@ export async function fileSource(path: string, maxBytes: number): Promise<Source
     });
 
   const hash = createHash('sha256');
-  for (let at = 0; at < size; at += MAX_READ_BYTES) hash.update(await read(at, Math.min(MAX_READ_BYTES, size - at)));
+  for (let at = 0; at < size; at += MAX_READ_BYTES)
+    hash.update(await read(at, Math.min(MAX_READ_BYTES, size - at)));
   return { size, sha256: hash.digest('hex'), read };
 }

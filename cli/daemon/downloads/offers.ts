@@ -35,7 +35,8 @@ export class Offers {
     const key = `${party}/${download}`;
     const source = this.sources.get(key);
     if (!source) throw new Failure('stale', 'The computer no longer has this download. Start it again.');
-    if (offset + length > source.size) throw new Failure('bad-request', 'That is past the end of the download.');
+    if (offset + length > source.size)
+      throw new Failure('bad-request', 'That is past the end of the download.');
     this.sources.delete(key);
     this.sources.set(key, source);
     return source.read(offset, length);

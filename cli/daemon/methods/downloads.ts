@@ -1,6 +1,7 @@
 /** The methods by which an owner browses files, downloads one, and reads a folder's changes. */
 
 import type { Method } from '../../../protocol/messages.ts';
+import { audit } from '../../audit/audit.ts';
 import { changesIn, type Output } from '../downloads/changes.ts';
 import { fileSource, fullPath, listFiles } from '../downloads/files.ts';
 import { bytesSource, Offers } from '../downloads/offers.ts';
@@ -8,27 +9,31 @@ import type { Handlers } from './handlers.ts';
 
 const offers = new Offers();
 
-export const downloadHandlers: Handlers<Extract<Method, `download.${string}` | 'file.list' | 'git.changes'>> = {
-  'file.list': ({ path }) => listFiles(fullPath(path)),
+export const downloadHandlers: Handlers<Extract<Method, `download.${string}` | 'file.list' | 'git.changes'>> =
+  {
+    'file.list': ({ path }) => listFiles(fullPath(path)),
 
-  async 'download.open'({ path: given }, { connection: { party } }) {
-    const path = fullPath(given);
-    const source = await fileSource(path, 100_000_000);
-    return offers.add(party.id, source);
-  },
+    async 'download.open'({ path: given }, { connection: { party } }) {
+      const path = fullPath(given);
+      const source = await fileSource(path);
+      audit('file.downloaded', { who: party, path, bytes: source.size, sha256: source.sha256 });
+      return offers.add(party.id, source);
+    },
 
-  'download.read': async ({ download, offset, length }, { connection: { party } }) => ({
-    data: (await offers.read(party.id, download, offset, length)).toString('base64url'),
-  }),
+    'download.read': async ({ download, offset, length }, { connection: { party } }) => ({
+      data: (await offers.read(party.id, download, offset, length)).toString('base64url'),
+    }),
 
-  'download.close'({ download }, { connection: { party } }) {
-    offers.close(party.id, download);
-    return {};
-  },
+    'download.close'({ download }, { connection: { party } }) {
+      offers.close(party.id, download);
+      return {};
+    },
 
-  async 'git.changes'({ session }, { daemon, connection: { party } }) {
-    const { staged, unstaged, untracked } = await changesIn(daemon.sessions.find(session).info.cwd);
-    const offer = ({ bytes, whole }: Output) => ({ ...offers.add(party.id, bytesSource(bytes)), whole });
-    return { staged: offer(staged), unstaged: offer(unstaged), untracked: offer(untracked) };
-  },
-};
+    async 'git.changes'({ session }, { daemon, connection: { party } }) {
+      const { id, cwd } = daemon.sessions.find(session).info;
+      const { staged, unstaged, untracked } = await changesIn(cwd);
+      audit('changes.read', { who: party, session: id, path: cwd });
+      const offer = ({ bytes, whole }: Output) => ({ ...offers.add(party.id, bytesSource(bytes)), whole });
+      return { staged: offer(staged), unstaged: offer(unstaged), untracked: offer(untracked) };
+    },
+  };
