@@ -9,6 +9,8 @@ const VALUE = String.raw`(?:"[^"]*"?|'[^']*'?|\\.|[^\s"'])+`;
 /** Each match is replaced, except for its first group. */
 const FORMS = [
   /()-----BEGIN [A-Z ]{0,40}PRIVATE KEY[\s\S]*?(?:-----END [A-Z ]{0,40}-----|$)/g,
+  // The body of a key, whose first line may be in another entry.
+  /()^[A-Za-z\d+/]{64,76}={0,2}$/gm,
   /(\b(?:authorization|cookie): *|\bbearer +)[^"'\r\n]+/gi,
   new RegExp(`(${SECRET_NAME}["']? {0,3}[=:] {0,3})${VALUE}`, 'gi'),
   new RegExp(`((?:^|\\s)(?=-)[\\w-]{0,40}?${SECRET_NAME} +)(?!-)${VALUE}`, 'gi'),
@@ -17,6 +19,7 @@ const FORMS = [
   /(:\/\/[^\s/:@]{0,100}:)[^\s/]{1,500}(?=@)/g,
   // Pairing links and guest links carry their secret after the #.
   /(\bhttps?:\/\/[^\s#]{1,500}#)[^\s"']+/g,
+  /()(?<![\w-])[\dA-HJKMNP-TV-Z]{5}-[\dA-HJKMNP-TV-Z]{5}(?![\w-])/g,
   /(\bpocketty +connect +)[^\r\n]+/g,
   /()\b(?:[sr]k[-_]|gh[pousr]_|github_pat_|glpat-|xox[a-z]-|npm_|hf_|pypi-|AIza|tskey-)[\w-]{16,}/g,
   /()\b(?:AKIA|ASIA)[A-Z\d]{16}\b/g,

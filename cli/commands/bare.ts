@@ -39,7 +39,7 @@ export function define(root: Command, args: readonly string[]): void {
 
 const welcome = withDaemon(async (client, flags: RunFlags) => {
   const status = await serve(client, flags);
-  const wanted = flags.name ?? flags.cwd ?? flags.size ?? flags.keepSize;
+  const wanted = flags.name ?? flags.cwd ?? flags.size ?? flags.keepSize ?? flags.cleanEnv;
   if (wanted || client.sessions.every(({ state }) => state === 'exited'))
     await createSession(client, [], flags);
   if (!isInteractive()) return printInvitation(client, status, process.stdout);

@@ -26,5 +26,6 @@ export const catalog = new Map<string, Load>([
   ['relay', () => import('./relay.ts')],
   ['service', () => import('./service.ts')],
   ['doctor', () => import('./doctor.ts')],
+  ['audit', () => import('./audit.ts')],
   ['logs', () => import('./logs.ts')],
 ]);

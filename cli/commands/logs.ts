@@ -4,14 +4,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
 import { plainLine } from '../../protocol/text.ts';
 import { logPath } from '../log.ts';
-import { LogReader } from './logs/reader.ts';
+import { LogReader, POLL_MS } from './logs/reader.ts';
 import { examples } from './output/examples.ts';
 import { print, remark } from './output/print.ts';
 import { wholeNumber } from './values.ts';
 
 const DEFAULT_LINES = 100;
-/** Polling also works before the folder exists, and on network drives. */
-const POLL_MS = 200;
 
 export function define(command: Command): void {
   command

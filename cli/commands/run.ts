@@ -7,6 +7,7 @@ import { Failure } from '../../protocol/failure.ts';
 import type { SessionInfo, Size } from '../../protocol/messages.ts';
 import { plainLine } from '../../protocol/text.ts';
 import { localTerminal } from './attach/local-terminal.ts';
+import { cleanEnvironment } from './clean-env.ts';
 import { withSessions } from './client.ts';
 import { join } from './join.ts';
 import { examples } from './output/examples.ts';
@@ -26,6 +27,7 @@ export interface RunFlags extends ReachFlags {
   cwd?: string;
   size?: Size;
   keepSize?: boolean;
+  cleanEnv?: boolean;
 }
 
 export const addRunFlags = (command: Command): Command =>
@@ -34,6 +36,7 @@ export const addRunFlags = (command: Command): Command =>
       .passThroughOptions()
       .option('-n, --name <name>', 'name the session', values.name)
       .option('--cwd <folder>', 'start in this folder')
+      .option('--clean-env', 'pass on only harmless variables, such as PATH')
       .option('--size <COLSxROWS>', 'fix the size, whoever is typing', values.size)
       .addOption(new Option('--keep-size', 'leave the size with this terminal').conflicts('size')),
   );
@@ -63,7 +66,7 @@ export function define(command: Command): void {
 export async function createSession(
   client: Client,
   command: string[],
-  { name, cwd = '.', size, keepSize }: RunFlags,
+  { name, cwd = '.', size, keepSize, cleanEnv }: RunFlags,
   terminal: Awaited<ReturnType<typeof localTerminal>> = {},
 ): Promise<SessionInfo> {
   return client.request('session.create', {
@@ -71,7 +74,7 @@ export async function createSession(
     name,
     // A shell leaves the tilde in `--cwd=~/x` alone, and the daemon knows what it means.
     cwd: /^~($|[/\\])/.test(cwd) ? cwd : resolve(cwd),
-    env: process.env as Record<string, string>,
+    env: (cleanEnv ? cleanEnvironment() : process.env) as Record<string, string>,
     size: size ?? terminal.size,
     sizing: size ? 'fixed' : keepSize ? 'local' : 'viewer',
     colors: terminal.colors,

@@ -23,6 +23,8 @@ export const Config = z
     ...Choice.shape,
     /** In place of the default STUN server. Unused with `local` and `lan`. */
     iceServers: z.optional(z.array(IceServer)),
+    /** The audit log also holds the lines that are typed in new sessions. */
+    auditInput: z.optional(z.boolean()),
     historyLines: z.optional(z.int().check(z.gte(0), z.lte(MAX_HISTORY_LINES))),
     /** The largest file that may be uploaded or downloaded. */
     maxFileMegabytes: z.optional(z.int().check(z.gte(1))),

@@ -17,6 +17,7 @@ import {
   type Viewer,
 } from '../../protocol/messages.ts';
 import { plainLine } from '../../protocol/text.ts';
+import { auditRefusal } from '../audit/refusals.ts';
 import type { Daemon } from './daemon.ts';
 import type { Account } from './ledger.ts';
 import { handlers } from './methods/handlers.ts';
@@ -105,6 +106,7 @@ export class Connection {
     };
     const fail = (thrown: unknown): void => {
       if (!(thrown instanceof Failure)) this.daemon.log(`${method} failed: ${(thrown as Error).stack}`);
+      this.auditIfForbidden(method, thrown);
       // A connection whose party could not be named must not carry on as the local user.
       if (method === 'identify' && this.party === LOCAL_PARTY) this.close(Failure.from(thrown));
       reply({ error: Failure.from(thrown).toJSON() });
@@ -149,10 +151,17 @@ export class Connection {
         target.input(this, payload);
         this.views.expectEcho(target);
       } catch (thrown) {
+        this.auditIfForbidden('input', thrown);
         this.emit('input.refused', { session, ...Failure.from(thrown).toJSON() });
       }
     }
     if (this.ripening === undefined) this.ripen();
+  }
+
+  private auditIfForbidden(action: string, thrown: unknown): void {
+    const { code: reason } = Failure.from(thrown);
+    if (reason === 'forbidden')
+      auditRefusal({ who: this.party, session: this.party.session, action, reason });
   }
 
   private ripen(): void {

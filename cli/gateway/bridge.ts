@@ -4,10 +4,13 @@ import { Failure } from '../../protocol/failure.ts';
 import { encodeControl } from '../../protocol/frames.ts';
 import type { Link } from '../../protocol/link.ts';
 import type { Party } from '../../protocol/messages.ts';
+import { audit } from '../audit/audit.ts';
 import { dialDaemon } from '../socket-link.ts';
 
 /** Resolves with the reason once the viewer's link has closed. */
 export async function bridge(viewer: Link, party: Party): Promise<Failure> {
+  const fields = { who: party, session: party.session };
+  audit('link.opened', fields);
   const daemon = await dialDaemon().catch((thrown: unknown) => viewer.close(Failure.from(thrown)));
   // First, so that nothing from the viewer is ever read with the rights of a local process.
   daemon?.send(encodeControl({ method: 'identify', params: party }));
@@ -17,6 +20,7 @@ export async function bridge(viewer: Link, party: Party): Promise<Failure> {
       message: (frame) => daemon?.send(frame),
       closed(reason) {
         daemon?.close(reason);
+        audit('link.closed', { ...fields, reason: reason.code });
         resolve(reason);
       },
     });

@@ -11,6 +11,7 @@ import { lookUp } from '../../protocol/lookup.ts';
 import type { DeviceInfo, Party } from '../../protocol/messages.ts';
 import { Secret } from '../../protocol/secure/handshake.ts';
 import { plainLine } from '../../protocol/text.ts';
+import { audit } from '../audit/audit.ts';
 import type { Log } from '../log.ts';
 import { StoredFile } from '../stored-file.ts';
 
@@ -74,6 +75,7 @@ export class Devices {
     };
     this.save({ ...this.stored, devices: [...this.stored.devices, device] });
     this.log(`Paired device ${device.id}.`);
+    audit('device.paired', { who: { role: 'owner', id: device.id, name: device.name } });
     return this.describe(device);
   }
 

@@ -22,11 +22,12 @@ import {
   startNoise,
 } from '../../protocol/secure/handshake.ts';
 import { KEY_BYTES, type Noise } from '../../protocol/secure/noise.ts';
-import { type RefusalCode, refused } from '../../protocol/secure/refusal.ts';
+import { isRefusalCode, type RefusalCode, refused } from '../../protocol/secure/refusal.ts';
 import type { SecureLink } from '../../protocol/secure/secure-link.ts';
 import { Lobby } from '../../relay/lobby.ts';
 import { RateLimit } from '../../relay/rate-limit.ts';
 import { MAX_STRANGERS, STRANGER_MS } from '../../relay/router.ts';
+import { auditRefusal } from '../audit/refusals.ts';
 import type { Attempt, Codes } from './codes.ts';
 import type { Devices } from './devices.ts';
 import type { Shares } from './shares.ts';
@@ -75,7 +76,9 @@ export class Door {
         throw refused('unsupported');
       }
     } catch (thrown) {
-      outside.say({ type: 'refuse', code: Failure.from(thrown).code });
+      const { code } = Failure.from(thrown);
+      if (isRefusalCode(code)) auditRefusal({ action: 'handshake', reason: code });
+      outside.say({ type: 'refuse', code });
       link.close();
     } finally {
       leave();

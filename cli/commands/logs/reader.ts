@@ -1,8 +1,10 @@
-/** Reads the log in whole lines, and keeps its place when the log is rotated. */
+/** Reads a log in whole lines, and keeps its place when the log is rotated. */
 
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { logPath, olderLogPath } from '../../log.ts';
 
+/** Polling also works before the folder exists, and on network drives. */
+export const POLL_MS = 200;
 const NEWLINE = 0x0a;
 /** A file is known by its start, which holds a time. Not by its inode: those are reused. */
 const MARK_BYTES = 64;
@@ -15,11 +17,17 @@ interface Place {
 export class LogReader {
   private places: Place[] = [];
 
+  /** `paths` lists the log's files, oldest first. */
+  constructor(private readonly paths = () => [olderLogPath(), logPath()]) {}
+
   /** The lines that this has not yet returned, oldest first. */
   read(): string[] {
     // Newest first: a rotation in between then shows one file twice, and hides none that was due.
-    const [newer, older] = [logPath(), olderLogPath()].map((path) => this.readOn(path));
-    const files = [older, older?.mark === newer?.mark ? undefined : newer].filter((file) => !!file);
+    const found = this.paths()
+      .reverse()
+      .flatMap((path) => this.readOn(path) ?? [])
+      .reverse();
+    const files = found.filter(({ mark }, at) => mark !== found[at - 1]?.mark);
     if (files.length > 0) this.places = files.map(({ mark, offset }) => ({ mark, offset }));
     return files.flatMap(({ lines }) => lines);
   }

@@ -4,6 +4,7 @@ import { findAgent } from '../../../hooks/agents.ts';
 import { Failure } from '../../../protocol/failure.ts';
 import type { Method } from '../../../protocol/messages.ts';
 import { plainLine } from '../../../protocol/text.ts';
+import { audit } from '../../audit/audit.ts';
 import { stale } from '../attention/attention.ts';
 import type { Sessions } from '../sessions.ts';
 import type { Handlers } from './handlers.ts';
@@ -20,9 +21,14 @@ export const attentionHandlers: Handlers<Extract<Method, `${'request' | 'hook' |
   'request.get': ({ request }, { daemon }) => findRequest(daemon.sessions, request).request,
 
   async 'request.answer'({ request, ...answer }, { daemon, connection }) {
-    const { attention, turns } = findRequest(daemon.sessions, request);
+    const {
+      attention,
+      turns,
+      request: { session, title },
+    } = findRequest(daemon.sessions, request);
     turns.check(connection.viewer);
     await attention.answer(request, answer);
+    audit('request.answered', { who: connection.party, session, verdict: answer.verdict ?? 'reply', title });
     return {};
   },
 

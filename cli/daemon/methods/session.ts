@@ -2,12 +2,16 @@
 
 import { Failure } from '../../../protocol/failure.ts';
 import type { Method } from '../../../protocol/messages.ts';
+import { audit } from '../../audit/audit.ts';
+import { auditSession } from '../audit/session.ts';
 import { rememberFolder } from '../launch/folders.ts';
 import type { Handlers } from './handlers.ts';
 
 export const sessionHandlers: Handlers<Extract<Method, `session.${string}`>> = {
-  'session.create'(request, { daemon }) {
-    const { info } = daemon.sessions.create(request);
+  'session.create'(request, { daemon, connection }) {
+    const session = daemon.sessions.create(request);
+    auditSession(session, connection.party, request);
+    const { info } = session;
     try {
       rememberFolder(info.cwd);
     } catch (thrown) {
@@ -23,9 +27,10 @@ export const sessionHandlers: Handlers<Extract<Method, `session.${string}`>> = {
     text: daemon.sessions.find(session).display.screen.text(lines),
   }),
 
-  'session.rename'({ session, name }, { daemon: { sessions } }) {
+  'session.rename'({ session, name }, { daemon: { sessions }, connection }) {
     const found = sessions.find(session);
     sessions.rename(found, name);
+    audit('session.renamed', { who: connection.party, session: found.id, name: found.name });
     return found.info;
   },
 
@@ -38,17 +43,21 @@ export const sessionHandlers: Handlers<Extract<Method, `session.${string}`>> = {
   'session.lock'({ session, viewer }, { daemon, connection }) {
     const found = daemon.sessions.find(session);
     found.turns.lock(viewer ?? connection.viewer.id);
+    audit('session.locked', { who: connection.party, session: found.id, holder: found.info.lock?.name });
     return found.info;
   },
 
-  'session.unlock'({ session }, { daemon }) {
+  'session.unlock'({ session }, { daemon, connection }) {
     const found = daemon.sessions.find(session);
+    if (found.info.lock) audit('session.unlocked', { who: connection.party, session: found.id });
     found.turns.unlock();
     return found.info;
   },
 
-  async 'session.close'({ session }, { daemon: { sessions } }) {
-    await sessions.close(sessions.find(session));
+  async 'session.close'({ session }, { daemon: { sessions }, connection }) {
+    const found = sessions.find(session);
+    audit('session.closed', { who: connection.party, session: found.id, name: found.name });
+    await sessions.close(found);
     return {};
   },
 };

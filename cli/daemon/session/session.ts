@@ -33,6 +33,8 @@ const TAIL_BYTES = 32;
 export class Session {
   /** Something in `info` is different. */
   readonly changed = new Emitter();
+  /** The program was given these keys. */
+  readonly typed = new Emitter<{ party: Seat['party']; bytes: Uint8Array }>();
   readonly display: Display;
   readonly seats: Seats;
   readonly turns = new Turns(systemClock);
@@ -128,7 +130,7 @@ export class Session {
   }
 
   /** Throws if the program cannot be given it. */
-  input({ client, viewer }: Pick<Seat, 'client' | 'viewer'>, bytes: Uint8Array): void {
+  input({ client, viewer, party }: Pick<Seat, 'client' | 'viewer' | 'party'>, bytes: Uint8Array): void {
     const tail = String.fromCharCode(...bytes.subarray(-TAIL_BYTES));
     if (SCHEME_REPORT.test(tail)) return;
     const typed = !FOCUS_REPORT.test(tail);
@@ -142,6 +144,7 @@ export class Session {
     if (!typed) return;
     this.turns.typed(viewer);
     this.attention.typed(tail);
+    this.typed.emit({ party, bytes });
   }
 
   /** Resolves once the program is gone. */

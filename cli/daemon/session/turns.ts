@@ -28,6 +28,8 @@ interface Present {
 export class Turns {
   /** `info` is different. */
   readonly changed = new Emitter();
+  /** The lock has ended because its holder has gone. */
+  readonly lapsed = new Emitter();
 
   private present: Present[] = [];
   private typist: Viewer | null = null;
@@ -35,7 +37,10 @@ export class Turns {
   private readonly grace: Timer;
 
   constructor(clock: Clock) {
-    this.grace = new Timer(clock, () => this.unlock());
+    this.grace = new Timer(clock, () => {
+      this.unlock();
+      this.lapsed.emit();
+    });
   }
 
   get info(): Pick<SessionInfo, 'viewers' | 'typist' | 'lock'> {

@@ -1,0 +1,52 @@
+/** Follows a new session for the audit log, until its program ends. */
+
+import { systemClock } from '../../../protocol/clock.ts';
+import type { Params, Party } from '../../../protocol/messages.ts';
+import { type AuditFields, audit } from '../../audit/audit.ts';
+import { readConfig } from '../../config/config.ts';
+import type { Session } from '../session/session.ts';
+import { type Sight, Transcript } from './transcript.ts';
+import { Typing } from './typing.ts';
+
+/** How far back the echo of a typed line is looked for. */
+const RECENT_LINES = 200;
+
+export function auditSession(session: Session, who: Party, request: Params<'session.create'>): void {
+  const write = (event: string, fields: AuditFields = {}): void =>
+    audit(event, { session: session.id, ...fields });
+  const { name, cwd } = session.info;
+  // Not `info`'s: that may be cut in the middle of a secret, which is then not recognized.
+  const command = (request.command ?? session.info.command).map(quote).join(' ');
+  const auditInput = wantsInput();
+  write('session.started', { who, name, command, cwd, auditInput: auditInput || undefined });
+
+  const transcript = auditInput ? new Transcript(systemClock, sightOf(session)) : undefined;
+  const typing = new Typing(systemClock, (fields) => write('typed', fields), transcript);
+  session.typed.on(({ party, bytes }) => typing.typed(party, bytes));
+  session.turns.lapsed.on(() => write('session.unlocked'));
+  session.exited.then(() => {
+    typing.flush();
+    write('session.ended', { name: session.name, exitCode: session.exitCode });
+  });
+}
+
+const quote = (word: string): string => (/^\S+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
+
+function sightOf({ display: { screen } }: Session): Sight {
+  return {
+    prompt() {
+      const { lines, cursor = -1 } = screen.glimpse();
+      return lines[cursor] ?? '';
+    },
+    recent: () => screen.text(RECENT_LINES),
+  };
+}
+
+/** A fault in the config file is reported elsewhere, and keeps no shell from opening. */
+function wantsInput(): boolean {
+  try {
+    return readConfig().auditInput === true;
+  } catch {
+    return false;
+  }
+}
