@@ -8,7 +8,8 @@ export const WINDOW_MS = 60_000;
 /** In one window. Further kinds are counted together, so a flood costs a bounded number of lines. */
 export const MAX_KINDS = 20;
 
-export type Refusal = { who?: Viewer; session?: string; action: string; reason: string };
+/** `id` is the device's or the guest link's, if its key was proved but no longer counts. */
+export type Refusal = { who?: Viewer; id?: string; session?: string; action: string; reason: string };
 
 const OTHERS: Refusal = { action: 'various', reason: 'various' };
 

@@ -16,6 +16,8 @@ import { guestUrl } from '../../protocol/shares.ts';
 import { Identity } from '../../relay/identity.ts';
 import { Router } from '../../relay/router.ts';
 import { RelayServer } from '../../relay/server.ts';
+import { audit } from '../audit/audit.ts';
+import { auditRefusal } from '../audit/refusals.ts';
 import { builtPath } from '../build.ts';
 import type { FromGateway, GatewayMethod } from '../gateway-ipc.ts';
 import type { Log } from '../log.ts';
@@ -97,6 +99,7 @@ export async function startGateway(
       const { code } = await bridge(link, party).finally(leave);
       log(`${who} ${key} left: ${code}.`);
     } catch (thrown) {
+      auditRefusal({ action: 'handshake', id: key, reason: Failure.from(thrown).code });
       link.close(Failure.from(thrown));
     }
   }
@@ -114,9 +117,10 @@ export async function startGateway(
       return { url: pairingUrl(entrance.url, code), code, expiresAt };
     },
     'device.list': () => ({ devices: devices.list() }),
-    'device.revoke'(params) {
+    'device.revoke'(params, who) {
       const { device } = check(methods['device.revoke'].params, params, 'The request', 'bad-request');
       const revoked = devices.revoke(device);
+      audit('device.revoked', { who, device: revoked.id, name: revoked.name });
       // With its shell, the device could have made or read any of them, to come back with.
       codes.expireAll();
       shares.revokeMadeBy(revoked.id);
@@ -129,8 +133,8 @@ export async function startGateway(
       return { ...info, url: guestUrl(entrance.url, { machine: machine.id, id: info.id, secret }) };
     },
     'share.list': () => ({ shares: shares.list() }),
-    'share.revoke': (params) =>
-      shares.revoke(check(methods['share.revoke'].params, params, 'The request', 'bad-request').share),
+    'share.revoke': (params, who) =>
+      shares.revoke(check(methods['share.revoke'].params, params, 'The request', 'bad-request').share, who),
     'push.subscribe'(params, { id }) {
       push.subscribe(id, check(methods['push.subscribe'].params, params, 'The request', 'bad-request'));
       return {};

@@ -13,6 +13,7 @@ import { Secret } from '../../protocol/secure/handshake.ts';
 import { KEY_BYTES } from '../../protocol/secure/noise.ts';
 import { DEFAULT_SHARE_SECONDS, ShareInfo, type ShareRequest } from '../../protocol/shares.ts';
 import { plainLine } from '../../protocol/text.ts';
+import { audit } from '../audit/audit.ts';
 import type { Log } from '../log.ts';
 import { StoredFile } from '../stored-file.ts';
 
@@ -100,17 +101,19 @@ export class Shares {
     this.stored = stored;
     this.timer.start(EXPIRY_CHECK_MS);
     this.log(`Made guest link ${share.id}.`);
+    const expiresAt = new Date(share.expiresAt).toISOString();
+    audit('share.created', { who: creator, session, share: share.id, name: share.name, role, expiresAt });
     return { info: this.describe(share), secret: share.secret };
   }
 
   /** `text` is its id, the start of its id, or its guest's name. */
-  revoke(text: string): ShareInfo {
+  revoke(text: string, who?: Party): ShareInfo {
     const share = lookUp(this.list(), text, {
       noun: 'guest link',
       list: 'pocketty shares',
       missing: 'no-share',
     });
-    const unsaved = this.end('revoked', ({ id }) => id === share.id);
+    const unsaved = this.end('revoked', ({ id }) => id === share.id, who);
     if (unsaved) {
       throw new Failure(
         unsaved.code,
@@ -150,7 +153,7 @@ export class Shares {
   }
 
   /** A full disk must not keep a guest in, so they are cut off first. Returns why it was not stored. */
-  private end(fate: Fate, matches: (share: Share) => boolean): Failure | undefined {
+  private end(fate: Fate, matches: (share: Share) => boolean, who?: Party): Failure | undefined {
     const { shares, spent } = this.stored;
     const ending = shares.filter(matches);
     if (ending.length === 0) return undefined;
@@ -161,6 +164,7 @@ export class Shares {
     for (const share of ending) {
       for (const [link, id] of this.links) if (id === share.id) link.close(new Failure(fate, WORDS[fate]));
       this.log(`Guest link ${share.id} is over: ${fate}.`);
+      audit(`share.${fate}`, { who, session: share.session, share: share.id, name: share.name });
     }
     try {
       this.file.write(this.stored);
