@@ -37,7 +37,7 @@ export function PeopleButton({ machine, session }: { machine: Machine; session: 
       <span>
         <Icon size={16} />
         {viewers.length}
-      </span>
+      </span>{' '}
       {name && <small class="line">{name}</small>}
     </button>
   );
@@ -66,7 +66,7 @@ function People({ machine, id }: { machine: Machine; id: string }) {
                 <button
                   type="button"
                   class="button"
-                  aria-label={`Lock to ${isSelf(machine, viewer) ? 'me' : name}`}
+                  aria-label={isSelf(machine, viewer) ? undefined : `Lock to them: ${name}`}
                   onClick={() => lock(machine, id, viewer)}
                 >
                   {isSelf(machine, viewer) ? 'Lock to me' : 'Lock to them'}
