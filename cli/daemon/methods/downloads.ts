@@ -16,7 +16,7 @@ export const downloadHandlers: Handlers<Extract<Method, `download.${string}` | '
     async 'download.open'({ path: given }, { connection: { party } }) {
       const path = fullPath(given);
       const source = await fileSource(path);
-      audit('file.downloaded', { who: party, path, bytes: source.size, sha256: source.sha256 });
+      audit('file.downloaded', { who: party, path, size: source.size, sha256: source.sha256 });
       return offers.add(party.id, source);
     },
 
