@@ -38,6 +38,9 @@ export type FailureCode =
   | 'exited'
   | 'stale'
   | 'locked'
+  // Recordings
+  | 'no-recording'
+  | 'unrecorded'
   // Notifications
   | 'unsubscribed'
   | 'undelivered'

@@ -9,6 +9,7 @@ import { MAX_COLS, MAX_NAME_LENGTH, MAX_REPLY_LENGTH, MAX_ROWS, MIN_COLS } from 
 import { Preview, PreviewRequest } from './preview.ts';
 import { Subscription } from './push.ts';
 import { Reach } from './reach.ts';
+import { Recording } from './recording.ts';
 import { Answer, Request } from './requests.ts';
 import { ShareInfo, ShareRequest } from './shares.ts';
 
@@ -75,6 +76,8 @@ export const SessionInfo = z.object({
   requests: z.array(z.string()),
   /** No notification is sent for it. */
   muted: z.boolean(),
+  /** What it shows is being written to a file. */
+  recording: z.boolean(),
   /** Null while it runs; 128 plus the signal's number if a signal ended it. */
   exitCode: z.nullable(z.int()),
   /** What the program set as the window's title. */
@@ -209,6 +212,14 @@ export const methods = {
   ),
   'upload.cancel': method(z.object({ session, upload: name }), nothing),
 
+  /** Both fail with `stale` if that is already so. `stop` answers once the file is complete. */
+  'recording.start': method(z.object({ session }), Recording),
+  'recording.stop': method(z.object({ session }), Recording),
+  /** Oldest first. */
+  'recording.list': method(nothing, z.object({ recordings: z.array(Recording) })),
+  /** `recording` is an id, a unique prefix of one, or a name. */
+  'recording.delete': method(z.object({ recording: z.string().check(z.minLength(1)) }), Recording),
+
   'profile.list': method(nothing, z.object({ profiles: z.array(Profile) })),
   /** Where sessions were started, the latest first. */
   'folder.recent': method(nothing, z.object({ folders: z.array(z.string()) })),
@@ -330,6 +341,8 @@ export const events = {
   /** A session is new, or something in its description changed. */
   'session.changed': SessionInfo,
   'session.removed': z.object({ id: z.string() }),
+  /** A recording stopped early, as on a full disk. What it holds still plays. */
+  'recording.failed': z.object({ session: z.string(), message: z.string() }),
 
   /** The program rang the bell just now. Bells are never replayed. */
   'view.bell': z.object({ view }),

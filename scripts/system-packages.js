@@ -5,6 +5,7 @@ import { giveUp, say, step } from './project.js';
 
 /** By Debian's name for the package: how to tell that it is here, and Homebrew's name if that differs. */
 const PACKAGES = {
+  asciinema: {},
   chromium: { find: findBrowser, brew: 'google-chrome' },
   fish: {},
   git: {},

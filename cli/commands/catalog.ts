@@ -14,6 +14,7 @@ export const catalog = new Map<string, Load>([
   ['lock', () => import('./lock.ts')],
   ['unlock', () => import('./unlock.ts')],
   ['kill', () => import('./kill.ts')],
+  ['record', () => import('./record.ts')],
   ['notify', () => import('./notify.ts')],
   ['hooks', () => import('./hooks.ts')],
   ['pair', () => import('./pair.ts')],

@@ -35,11 +35,11 @@ export function define(command: Command): void {
 }
 
 function list({ sessions, greeting }: Client): string[] {
-  const { bold, dim } = styles();
+  const { bold, dim, red } = styles();
   const rows = sessions.map((session) => [
     dim(plainLine(session.id.slice(0, SHORT_ID_LENGTH))),
     bold(plainLine(session.name)),
-    state(session),
+    state(session) + (session.recording ? red(' (recording)') : ''),
     age(session.createdAt),
     folder(session.cwd, greeting?.machine.home),
     commandLine(session.command),

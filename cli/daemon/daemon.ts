@@ -12,6 +12,8 @@ import { SocketLink } from '../socket-link.ts';
 import { Notices } from './attention/notices.ts';
 import { Connection } from './connection.ts';
 import { Ledger } from './ledger.ts';
+import { Recordings } from './recording/recordings.ts';
+import { sees } from './roles.ts';
 import { Sessions } from './sessions.ts';
 import { Supervisor } from './supervisor.ts';
 import { Uploads } from './uploads/uploads.ts';
@@ -21,6 +23,7 @@ const STOP_TIMEOUT_MS = 5000;
 
 export class Daemon {
   readonly sessions = new Sessions();
+  readonly recordings = new Recordings(this.sessions);
   readonly ledger = new Ledger();
   readonly gateway: Supervisor;
   readonly notices: Notices;
@@ -43,6 +46,10 @@ export class Daemon {
     this.uploads = new Uploads(systemClock, log);
     this.gateway.changed.on(() => this.broadcast.emit((to) => to.emit('daemon.changed', this.status)));
     this.gateway.pairingEnded.on((data) => this.broadcast.emit((to) => to.emit('pairing.ended', data)));
+    this.recordings.failed.on((data) => {
+      log(`a recording of session ${data.session} stopped early`);
+      this.broadcast.emit((to) => sees(to.party, data.session) && to.emit('recording.failed', data));
+    });
     server.on('connection', (socket) => {
       new Connection(this, new SocketLink(socket, (reason) => encodeControl({ error: reason.toJSON() })));
     });
@@ -66,7 +73,7 @@ export class Daemon {
   private async windDown(): Promise<void> {
     const reason = new Failure('stopped', 'pocketty was stopped on the computer.');
     await Promise.race([
-      this.sessions.endAll(),
+      this.sessions.endAll().then(() => this.recordings.endAll()),
       new Promise((resolve) => setTimeout(resolve, STOP_TIMEOUT_MS).unref()),
     ]);
     this.broadcast.emit((to) => to.party.role !== 'local' && to.close(reason));

@@ -31,6 +31,10 @@ export const rules: Record<Action, readonly Role[]> = {
   'upload.write': TYPISTS,
   'upload.finish': TYPISTS,
   'upload.cancel': TYPISTS,
+  'recording.start': OWNERS,
+  'recording.stop': OWNERS,
+  'recording.list': OWNERS,
+  'recording.delete': OWNERS,
   'profile.list': OWNERS,
   'folder.recent': OWNERS,
   'folder.list': OWNERS,
@@ -67,6 +71,7 @@ export const rules: Record<Action, readonly Role[]> = {
 export const audiences: Record<EventName, readonly Role[]> = {
   'session.changed': EVERYONE,
   'session.removed': EVERYONE,
+  'recording.failed': EVERYONE,
   'view.bell': EVERYONE,
   'view.clipboard': TYPISTS,
   'view.exited': EVERYONE,
@@ -101,6 +106,7 @@ export function shownTo(party: Party, info: SessionInfo): SessionInfo {
   const { id, name, cols, rows, exitCode, createdAt, sizing, viewers, typist, lock } = info;
   return {
     ...{ id, name, cols, rows, exitCode, createdAt, sizing, viewers, typist, lock },
+    recording: info.recording,
     state: exitCode === null ? 'idle' : 'exited',
     stateSince: createdAt,
     command: [],

@@ -69,6 +69,7 @@ export class Machine {
         }
         this.held.value = held;
       }),
+      client.on('recording.failed', ({ message }) => notify(message)),
       client.on('input.refused', ({ message }) => notify(message)),
     ];
   }

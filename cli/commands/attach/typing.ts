@@ -9,6 +9,7 @@ import { plainLine } from '../../../protocol/text.ts';
 import { Keys } from './keys.ts';
 import { enterRawMode } from './local-terminal.ts';
 import { Lockout } from './lockout.ts';
+import { followRecording } from './recording-notice.ts';
 
 const END_OF_INPUT = '\x04';
 const HELD_PREVIEW_LENGTH = 30;
@@ -24,10 +25,11 @@ export function forwardKeys(client: Client, view: View, keyboard: Keyboard): Dis
   const keys = new Keys();
   let held: Uint8Array | undefined;
   let refusal: string | undefined;
+  let recording: string | undefined;
   const showState = (): void => {
     if (client.status.phase === 'offline') keyboard.notify('Offline, trying again. Ctrl-] leaves.');
     else if (lockout.notice) keyboard.notify(lockout.notice);
-    else if (!held) keyboard.notify(refusal);
+    else if (!held) keyboard.notify(refusal ?? recording);
     else keyboard.notify(`Not sent: "${plainLine(fromUtf8(held), HELD_PREVIEW_LENGTH)}". Send it now? (y/n)`);
   };
   const lockout = new Lockout(client, view.session, showState);
@@ -44,6 +46,10 @@ export function forwardKeys(client: Client, view: View, keyboard: Keyboard): Dis
   const disposers = [
     enterRawMode(),
     () => lockout.dispose(),
+    followRecording(client, view.session, (notice) => {
+      recording = notice;
+      showState();
+    }),
     client.statusChanged.on(showState),
     client.on('input.refused', ({ code, message }) => {
       if (code !== 'exited' && code !== 'locked') refusal = plainLine(message);

@@ -9,6 +9,7 @@ import { greetingHandlers } from './greeting.ts';
 import { launchHandlers } from './launch.ts';
 import { machineHandlers } from './machine.ts';
 import { previewHandlers } from './preview.ts';
+import { recordingHandlers } from './recording.ts';
 import { sessionHandlers } from './session.ts';
 import { uploadHandlers } from './upload.ts';
 import { viewHandlers } from './view.ts';
@@ -28,6 +29,7 @@ export const handlers: Handlers = {
   ...launchHandlers,
   ...uploadHandlers,
   ...downloadHandlers,
+  ...recordingHandlers,
   ...viewHandlers,
   ...previewHandlers,
   ...attentionHandlers,

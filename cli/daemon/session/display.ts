@@ -19,6 +19,9 @@ const encode = (text: string): Uint8Array =>
 export class Display {
   /** The ring and the screen have moved on, and stand between whole sequences. */
   readonly advanced = new Emitter();
+  /** Whole sequences and characters that drew: no query, and no signal. */
+  readonly drew = new Emitter<string>();
+  readonly resized = new Emitter<Size>();
   readonly rang = new Emitter();
   /** An operating system command that draws nothing, as `number;text`. */
   readonly signalled = new Emitter<string>();
@@ -29,6 +32,7 @@ export class Display {
     draw: (text) => {
       this.screen.draw(text);
       this.ring.append(encode(text));
+      this.drew.emit(text);
       this.advanced.emit();
     },
     ask: (query) => this.screen.ask(query),
@@ -56,6 +60,7 @@ export class Display {
   resize(size: Size): void {
     this.screen.resize(size);
     this.ring.appendResize(size);
+    this.resized.emit(size);
     this.advanced.emit();
   }
 }

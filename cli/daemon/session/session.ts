@@ -52,6 +52,7 @@ export class Session {
   private readonly titlePace = new TitlePace(systemClock, () => this.changed.emit());
   private readonly stateThrottle = new Throttle(systemClock, STATE_INTERVAL_MS, () => this.changed.emit());
   private title = '';
+  private recording = false;
   private exitedAt: number | undefined;
 
   constructor(
@@ -111,6 +112,7 @@ export class Session {
       ...this.attention.info,
       ...(this.exitedAt && { state: 'exited', stateSince: this.exitedAt }),
       muted: this.muted,
+      recording: this.recording,
       exitCode: this.exitCode,
       title: plainLine(this.title, MAX_TITLE_LENGTH),
       createdAt: this.createdAt,
@@ -126,6 +128,11 @@ export class Session {
 
   mute(muted: boolean): void {
     this.muted = muted;
+    this.changed.emit();
+  }
+
+  markRecording(recording: boolean): void {
+    this.recording = recording;
     this.changed.emit();
   }
 
