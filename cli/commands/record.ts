@@ -3,6 +3,7 @@
 import type { Command } from 'commander';
 import type { Recording } from '../../protocol/recording.ts';
 import { plainLine } from '../../protocol/text.ts';
+import { sizeText } from '../../protocol/transfer/size.ts';
 import { withDaemon, withSessions } from './client.ts';
 import { examples } from './output/examples.ts';
 import { print, printJson, remark, styles } from './output/print.ts';
@@ -72,7 +73,7 @@ function list(recordings: Recording[]): string[] {
       dim(id),
       bold(plainLine(name)),
       `${age(startedAt)} ago`,
-      session ? red('recording') : `${Math.ceil(bytes / 1000)} kB`,
+      session ? red('recording') : sizeText(bytes),
       plainLine(path),
     ]),
   ]);

@@ -4,6 +4,7 @@ import { Pencil, Unlink } from 'lucide-preact';
 import type { ComponentChildren } from 'preact';
 import { MAX_NAME_LENGTH } from '../../protocol/limits.ts';
 import { plainLine } from '../../protocol/text.ts';
+import { RecordingsButton } from '../recording/buttons.tsx';
 import { MachineProblem } from '../screens/machine-problem.tsx';
 import { PathBadge } from '../screens/path-badge.tsx';
 import type { Machine } from '../state/machine.ts';
@@ -40,6 +41,7 @@ export function MachinePage({ machine }: { machine: Machine }) {
             <MachineProblem machine={machine} />
           </div>
         )}
+        {online && <RecordingsButton machine={machine} />}
         <button
           type="button"
           class="button forget"

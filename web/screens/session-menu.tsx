@@ -5,6 +5,7 @@ import { Failure } from '../../protocol/failure.ts';
 import type { SessionInfo } from '../../protocol/messages.ts';
 import { FileItems } from '../files/menu.tsx';
 import { focus, removePane } from '../layouts/layout.ts';
+import { RecordingItems } from '../recording/buttons.tsx';
 import type { Machine } from '../state/machine.ts';
 import { notify } from '../state/notice.ts';
 import type { Surface } from '../terminal/surface.ts';
@@ -74,6 +75,7 @@ function OwnerMenu(props: SessionProps) {
         label={muted ? 'Unmute' : 'Mute'}
         onClick={() => toggleMute(props)}
       />
+      <RecordingItems {...props} />
       <MenuItem icon={Trash2} label="Close session" danger onClick={() => closeSession(props)} />
     </div>
   );

@@ -14,6 +14,7 @@ import { followSwipes } from '../layouts/swipe.ts';
 import { openSwitcher } from '../layouts/switcher.tsx';
 import { focusedTerminal } from '../layouts/terminals.ts';
 import { PeopleButton } from '../presence/people.tsx';
+import { RecordingMark } from '../recording/mark.tsx';
 import type { Machine } from '../state/machine.ts';
 import { KeyBar } from '../terminal/key-bar.tsx';
 import type { Surface } from '../terminal/surface.ts';
@@ -59,6 +60,7 @@ export function TopBar({ machine, id, session, surface }: TopBarProps) {
           {owner && <ChevronDown size={16} class="muted" />}
         </div>
         <div>
+          <RecordingMark session={session} />
           {owner && session && <span class="line muted">{machine.name}</span>}
           <PathBadge machine={machine} />
         </div>
