@@ -25,7 +25,9 @@ export interface Output {
 export async function changesIn(
   folder: string,
 ): Promise<Record<'staged' | 'unstaged' | 'untracked', Output>> {
-  await git(folder, SETTINGS, ['rev-parse', '--git-dir']);
+  const { whole } = await git(folder, SETTINGS, ['rev-parse', '--git-dir']);
+  if (!whole)
+    throw new Failure('timeout', `git did not answer in ${plainLine(folder)}. Try it in the terminal.`);
   const settings = [...SETTINGS, ...(await withoutFilters(folder))];
   const [staged, unstaged, untracked] = await Promise.all([
     git(folder, settings, ['diff', '--cached', ...PATCH, '--', '.']),
