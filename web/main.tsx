@@ -22,7 +22,7 @@ import { loadSurface } from './terminal/pane.tsx';
 
 followViewport();
 const guestLink = takeGuestLink();
-followGuestLinks(guestLink !== undefined);
+followGuestLinks();
 if (guestLink === undefined) startAsOwner();
 else startAsGuest(guestLink);
 

@@ -35,6 +35,7 @@ test.for([
   ['run -d --size 80x24 --keep-size', 1, 'cannot be used with'],
   ['peek x --lines 1.5', 1, 'whole number'],
   ['peek', 1, 'pocketty peek --help'],
+  ['share x --expires 10', 1, 'with its unit'],
   ['devices revoke', 1, 'pocketty devices revoke --help'],
   ['send x two words', 1, 'too many arguments'],
 ])('`pocketty %s` says what is wrong, and starts nothing', async ([line, code, advice]) => {

@@ -8,6 +8,9 @@ import { listen } from '../ui/listen.ts';
 export const GUEST_ADDRESS = '#/guest';
 const STORAGE_KEY = 'pocketty.guest';
 
+/** Settled as the page loads, before anything that is stored is read. */
+export const isGuestPage = location.hash === GUEST_ADDRESS || location.hash.startsWith(GUEST_FRAGMENT);
+
 /** The link's fragment: empty if this tab no longer has it, and undefined if the page is not a guest's. */
 export function takeGuestLink(): string | undefined {
   const { hash } = location;
@@ -24,7 +27,7 @@ export function takeGuestLink(): string | undefined {
 }
 
 /** A page is a guest's or an owner's for life, so an address that asks for anything else loads it anew. */
-export const followGuestLinks = (isGuest: boolean): Dispose =>
+export const followGuestLinks = (): Dispose =>
   listen(window, 'hashchange', () => {
-    if (takeGuestLink() !== undefined || isGuest) location.reload();
+    if (takeGuestLink() !== undefined || isGuestPage) location.reload();
   });

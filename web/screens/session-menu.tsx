@@ -1,11 +1,12 @@
-/** What can be done to a session, from the list or from its own screen: rename, mute and close it. */
+/** What can be done to a session, from the list or from its own screen: share, rename, mute and close it. */
 
-import { Bell, BellOff, Ellipsis, Pencil, Trash2 } from 'lucide-preact';
+import { Bell, BellOff, Ellipsis, Pencil, Trash2, UserPlus } from 'lucide-preact';
 import { Failure } from '../../protocol/failure.ts';
 import type { SessionInfo } from '../../protocol/messages.ts';
 import { FileItems } from '../files/menu.tsx';
 import { focus, removePane } from '../layouts/layout.ts';
 import { RecordingItems } from '../recording/buttons.tsx';
+import { ShareSheet } from '../share/share-sheet.tsx';
 import type { Machine } from '../state/machine.ts';
 import { notify } from '../state/notice.ts';
 import type { Surface } from '../terminal/surface.ts';
@@ -69,6 +70,7 @@ function OwnerMenu(props: SessionProps) {
   return (
     <div class="menu">
       <FileItems {...props} />
+      <MenuItem icon={UserPlus} label="Share" onClick={() => openSheet(<ShareSheet {...props} />)} />
       <MenuItem icon={Pencil} label="Rename" onClick={() => openSheet(<Rename {...props} />)} />
       <MenuItem
         icon={muted ? Bell : BellOff}

@@ -2,8 +2,12 @@
 
 import { computed, type ReadonlySignal, signal } from '@preact/signals';
 import * as z from 'zod/mini';
+import { isGuestPage } from '../guest/address.ts';
 
 const VERSION = 1;
+
+/** A guest's drafts and choices end with the tab, and never mix with an owner's. */
+const storage = (): Storage => (isGuestPage ? sessionStorage : localStorage);
 
 export interface Preference<T> {
   readonly current: ReadonlySignal<T>;
@@ -16,7 +20,7 @@ export function preference<T>(name: string, schema: z.ZodMiniType<T>, fallback: 
   const Stored = z.object({ version: z.literal(VERSION), value: schema });
   const read = (): { value: T } | undefined => {
     try {
-      return Stored.parse(JSON.parse(localStorage.getItem(key) ?? ''));
+      return Stored.parse(JSON.parse(storage().getItem(key) ?? ''));
     } catch {
       return undefined;
     }
@@ -30,9 +34,9 @@ export function preference<T>(name: string, schema: z.ZodMiniType<T>, fallback: 
     set(value) {
       stored.value = { value };
       try {
-        const before = localStorage.getItem(key);
-        if (before !== null && !read()) localStorage.setItem(`${key}.unreadable`, before);
-        localStorage.setItem(key, JSON.stringify({ version: VERSION, value }));
+        const before = storage().getItem(key);
+        if (before !== null && !read()) storage().setItem(`${key}.unreadable`, before);
+        storage().setItem(key, JSON.stringify({ version: VERSION, value }));
       } catch {
         // Storage is full or forbidden, so it holds only until the page is closed.
       }

@@ -17,6 +17,17 @@ export function age(time: number, now = Date.now()): string {
   return `${Math.max(0, Math.floor((now - time) / ms))}${unit}`;
 }
 
+/** How long it is until `time`, in its two largest units: `1h 30m`. */
+export function timeLeft(time: number, now = Date.now()): string {
+  const counts = UNITS.map(([unit, ms], at) => {
+    const within = Math.max(0, time - now) % (UNITS[at - 1]?.[1] ?? Number.POSITIVE_INFINITY);
+    return { unit, count: Math.floor(within / ms) };
+  });
+  const first = counts.findIndex(({ count }) => count > 0);
+  const shown = counts.slice(first, first + 2).filter(({ count }) => count > 0);
+  return shown.map(({ unit, count }) => `${count}${unit}`).join(' ') || '0s';
+}
+
 /** As it would be typed into a shell. */
 export const commandLine = (words: readonly string[]): string =>
   plainLine(

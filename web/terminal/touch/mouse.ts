@@ -11,7 +11,8 @@ export class Mouse {
 
   /** The program scrolls by itself: it asked for the wheel, or it fills the screen and gets arrow keys. */
   get turnsProgram(): boolean {
-    const { modes, buffer } = this.terminal;
+    const { modes, buffer, options } = this.terminal;
+    if (options.disableStdin) return false;
     if (buffer.active.type === 'alternate') return true;
     return !this.inHistory && modes.mouseTrackingMode !== 'none' && modes.mouseTrackingMode !== 'x10';
   }

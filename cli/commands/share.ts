@@ -1,0 +1,75 @@
+/** `pocketty share`: prints a guest link to one session. */
+
+import { type Command, InvalidArgumentError } from 'commander';
+import type { Result } from '../../protocol/messages.ts';
+import { obstacleForGuests, WRITE_WARNING } from '../../protocol/share-warnings.ts';
+import { MAX_SHARE_SECONDS } from '../../protocol/shares.ts';
+import { plainLine } from '../../protocol/text.ts';
+import { withDaemon } from './client.ts';
+import { examples } from './output/examples.ts';
+import { print, printJson, styles, warn } from './output/print.ts';
+import { timeLeft } from './output/wording.ts';
+import { themeOf } from './pairing/invitation.ts';
+import { drawQr } from './pairing/qr.ts';
+import { name } from './values.ts';
+
+const UNIT_SECONDS: Record<string, number> = { s: 1, m: 60, h: 3600, d: 86_400 };
+
+interface Flags {
+  write?: boolean;
+  expires?: number;
+  name?: string;
+  json?: boolean;
+}
+
+export function define(command: Command): void {
+  command
+    .summary('make a guest link to one session')
+    .description(
+      'Show a link, and its QR code, that opens one session in any browser. The guest can only watch, unless you give --write.',
+    )
+    .argument('<session>', 'its name, or the start of its id')
+    .option('--write', 'let the guest type: full access to your account')
+    .option('--expires <time>', 'such as 90s, 15m, 8h or 7d (default: 1h)', lifetime)
+    .option('--name <name>', 'what the others see the guest as', name)
+    .option('--json', 'print JSON')
+    .addHelpText(
+      'after',
+      examples({
+        'pocketty share build': 'to watch, for an hour',
+        'pocketty share build --write --expires 15m': 'to type as well',
+      }),
+    )
+    .action(
+      withDaemon(async (client, session: string, { write, expires, name, json }: Flags) => {
+        const role = write ? 'writer' : 'watcher';
+        const share = await client.request('share.create', { session, role, name, seconds: expires });
+        if (json) printJson(share);
+        else await show(share);
+        const obstacle = obstacleForGuests(await client.request('daemon.status', {}));
+        if (write) warn(WRITE_WARNING);
+        if (obstacle) warn(obstacle);
+      }),
+    );
+}
+
+function lifetime(text: string): number {
+  const parts = /^(\d+[smhd])+$/.test(text) ? [...text.matchAll(/(\d+)(.)/g)] : [];
+  const seconds = parts.reduce(
+    (sum, [, count, unit = '']) => sum + Number(count) * (UNIT_SECONDS[unit] ?? 0),
+    0,
+  );
+  if (seconds >= 1 && seconds <= MAX_SHARE_SECONDS) return seconds;
+  throw new InvalidArgumentError('Give a time with its unit, like 15m, 1h30m or 7d, from 1s to 30d.');
+}
+
+async function show({ id, url, role, name, createdAt, expiresAt }: Result<'share.create'>): Promise<void> {
+  const { bold, cyan, dim } = styles();
+  const may = role === 'writer' ? 'watch and type' : 'watch';
+  print(
+    ...drawQr(url, await themeOf(process.stdout)).map((line) => `  ${line}`),
+    cyan(url),
+    `Whoever has this link can ${bold(may)} for ${timeLeft(expiresAt, createdAt)}, as ${plainLine(name)}.`,
+    dim(`End it sooner: pocketty shares revoke ${id}`),
+  );
+}

@@ -1,0 +1,54 @@
+/** `pocketty shares`: lists the guest links, and revokes them. */
+
+import type { Command } from 'commander';
+import type { SessionInfo } from '../../protocol/messages.ts';
+import type { ShareInfo } from '../../protocol/shares.ts';
+import { plainLine } from '../../protocol/text.ts';
+import { withDaemon } from './client.ts';
+import { examples } from './output/examples.ts';
+import { print, printJson, remark, styles } from './output/print.ts';
+import { table } from './output/table.ts';
+import { timeLeft } from './output/wording.ts';
+
+export function define(command: Command): void {
+  command
+    .summary('list or revoke the guest links')
+    .description('List the guest links that still work.')
+    .option('--json', 'print JSON')
+    .addHelpText('after', examples({ 'pocketty shares revoke 3fa9': 'cut its guests off' }))
+    .action(
+      withDaemon(async (client, { json }: { json?: boolean }) => {
+        const { shares } = await client.request('share.list', {});
+        if (json) printJson(shares);
+        else if (shares.length > 0) print(...list(shares, client.sessions));
+        else remark('No session is shared. Make a guest link with `pocketty share <session>`.');
+      }),
+    );
+
+  command
+    .command('revoke')
+    .description('end a link, and cut its guests off at once')
+    .argument('<id>', "the start of its id, or its guest's name")
+    .addHelpText('after', examples({ 'pocketty shares revoke 3fa9': 'by the start of its id' }))
+    .action(
+      withDaemon(async (client, share: string) => {
+        const { name } = await client.request('share.revoke', { share });
+        print(`Revoked the link of ${plainLine(name)}.`);
+      }),
+    );
+}
+
+function list(shares: ShareInfo[], sessions: SessionInfo[]): string[] {
+  const { bold, dim, green, yellow } = styles();
+  return table([
+    ['ID', 'SESSION', 'GUEST', 'MAY', 'EXPIRES', 'CONNECTED'].map(dim),
+    ...shares.map(({ id, session, name, role, expiresAt, connections }) => [
+      dim(plainLine(id)),
+      bold(plainLine(sessions.find((each) => each.id === session)?.name ?? session)),
+      plainLine(name),
+      role === 'writer' ? yellow('type') : 'watch',
+      `in ${timeLeft(expiresAt)}`,
+      (connections > 0 ? green : dim)(String(connections)),
+    ]),
+  ]);
+}

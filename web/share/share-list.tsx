@@ -1,0 +1,77 @@
+/** A session's guest links, each with a button that revokes it. */
+
+import { useSignal } from '@preact/signals';
+import { useEffect } from 'preact/hooks';
+import { Failure } from '../../protocol/failure.ts';
+import type { ShareInfo } from '../../protocol/shares.ts';
+import { plainLine } from '../../protocol/text.ts';
+import type { SessionProps } from '../screens/session-menu.tsx';
+import { useAction } from '../ui/action.ts';
+import { ErrorText } from '../ui/controls.tsx';
+
+/** No event tells of a link that expires, or of one that is made elsewhere. */
+const REFRESH_MS = 3000;
+
+export function termsOf({ role, expiresAt }: ShareInfo): string {
+  const end = new Date(expiresAt);
+  const today = end.toDateString() === new Date().toDateString();
+  const day = today ? {} : ({ month: 'short', day: 'numeric' } as const);
+  const until = end.toLocaleString(undefined, { ...day, hour: 'numeric', minute: '2-digit' });
+  return `Can ${role === 'writer' ? 'type' : 'watch'} until ${until}`;
+}
+
+export function ShareList({ machine: { client }, session }: SessionProps) {
+  const shares = useSignal<ShareInfo[]>([]);
+  const error = useSignal<string>();
+
+  async function refresh(): Promise<void> {
+    try {
+      const all = (await client.request('share.list', {})).shares;
+      shares.value = all.filter((share) => share.session === session.id);
+      error.value = undefined;
+    } catch (thrown) {
+      error.value = Failure.from(thrown).message;
+    }
+  }
+
+  useEffect(() => {
+    void refresh();
+    const timer = setInterval(refresh, REFRESH_MS);
+    return () => clearInterval(timer);
+  }, []);
+
+  const revoke = (share: string) => client.request('share.revoke', { share }).then(refresh);
+  return (
+    <>
+      {shares.value.length > 0 && (
+        <ul class="share-links" aria-label="Guest links">
+          {shares.value.map((share) => (
+            <Row key={share.id} share={share} revoke={() => revoke(share.id)} />
+          ))}
+        </ul>
+      )}
+      <ErrorText text={error.value} />
+    </>
+  );
+}
+
+/** It does not ask first: a guest may have to go at once, and a new link is a tap away. */
+function Row({ share, revoke }: { share: ShareInfo; revoke(): Promise<void> }) {
+  const { run, busy, error } = useAction(revoke);
+  const name = plainLine(share.name);
+  return (
+    <li class="entry">
+      <span class="entry-text">
+        <span class="line">{name}</span>
+        <small>
+          {termsOf(share)}
+          {share.connections > 0 && ` · ${share.connections} connected`}
+        </small>
+        <ErrorText text={error} />
+      </span>
+      <button type="button" class="button" aria-label={`Revoke ${name}`} aria-busy={busy} onClick={run}>
+        Revoke
+      </button>
+    </li>
+  );
+}
