@@ -38,6 +38,7 @@ export class Projector {
       fontFamily: getComputedStyle(frame).fontFamily,
       fontSize: FONT_PX,
       scrollback: 0,
+      showCursorImmediately: true,
       theme: palette.value,
     });
     const mirror = new Mirror(terminal);

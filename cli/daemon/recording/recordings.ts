@@ -40,7 +40,12 @@ export class Recordings {
     const recorder = this.running.get(session);
     if (!recorder) throw new Failure('stale', `"${session.name}" is not being recorded.`);
     await this.end(session, by);
-    return describe(recorder.path);
+    return describe(recorder.path).catch(() => {
+      throw new Failure(
+        'no-recording',
+        `The recording has stopped, but ${recorder.path} was moved or removed.`,
+      );
+    });
   }
 
   async list(): Promise<Recording[]> {
