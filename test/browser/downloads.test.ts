@@ -32,6 +32,7 @@ test('an owner previews hostile files, reads changes and downloads, and two gues
   const bytes = randomBytes(700_000);
   mkdirSync(join(cwd, 'build'), { recursive: true });
   writeFileSync(join(cwd, 'notes.md'), markdown(bait));
+  writeFileSync(join(cwd, 'slow.md'), '_a*'.repeat(33_000));
   writeFileSync(join(cwd, 'logo.svg'), svg(bait));
   copyFileSync('web/public/icon-192.png', join(cwd, 'icon.png'));
   writeFileSync(join(cwd, 'build/app.bin'), bytes);
@@ -76,6 +77,11 @@ test('an owner previews hostile files, reads changes and downloads, and two gues
     `${bait}/page`,
   ]);
   await owner.audit();
+
+  // Lexing this takes minutes, and the app must carry on meanwhile.
+  await tap('Back');
+  await tap('slow.md');
+  await owner.says('_a*_a*');
 
   for (const [name, width] of [
     ['icon.png', 192],

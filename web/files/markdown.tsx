@@ -1,25 +1,37 @@
 /** Markdown as inert nodes: HTML stays text, images are never fetched, and only web links are links. */
 
 import './markdown.css';
-import { Lexer, type MarkedToken, type Token, type Tokens } from 'marked';
+import type { MarkedToken, Token, Tokens } from 'marked';
 import { type ComponentChildren, h } from 'preact';
-import { useMemo } from 'preact/hooks';
+import { useEffect, useState } from 'preact/hooks';
 import { plainText } from '../../protocol/text.ts';
 
 /** The sheet's own title is of level 2. */
 const HEADING_SHIFT = 2;
+/** Includes fetching the worker, over a slow link. */
+const MAX_LEXING_MS = 15_000;
 const ENTITY = /&#?\w+;/g;
 
+/** Shows the source until its tokens arrive, and for good if they never do. */
 export function Markdown({ text }: { text: string }) {
-  const content = useMemo(() => {
-    try {
-      return nodes(Lexer.lex(text));
-    } catch {
-      // Nesting without end overflows the stack.
-      return <pre>{plainText(text)}</pre>;
-    }
+  const [content, setContent] = useState<ComponentChildren>();
+  useEffect(() => {
+    const lexer = new Worker(new URL('./lexer.ts', import.meta.url), { type: 'module' });
+    const stop = (): void => {
+      clearTimeout(deadline);
+      lexer.terminate();
+    };
+    const deadline = setTimeout(stop, MAX_LEXING_MS);
+    lexer.onmessage = ({ data }: MessageEvent<Token[]>) => {
+      stop();
+      setContent(nodes(data));
+    };
+    // Nesting without end overflows its stack.
+    lexer.onerror = (event) => event.preventDefault();
+    lexer.postMessage(text);
+    return stop;
   }, [text]);
-  return <article class="markdown">{content}</article>;
+  return <article class="markdown">{content ?? <pre>{plainText(text)}</pre>}</article>;
 }
 
 const nodes = (tokens: Token[]): ComponentChildren => tokens.map((token) => node(token as MarkedToken));

@@ -16,7 +16,7 @@ import { useTransfer } from './use-transfer.tsx';
 const MAX_IMAGE_BYTES = 20 * MEGABYTE;
 /** More would stall a phone while it is laid out. */
 const MAX_TEXT_BYTES = MEGABYTE / 2;
-/** The lexer's time grows with the square of some inputs. Longer Markdown is shown as text. */
+/** Longer Markdown makes too many nodes, and is shown as text. */
 const MAX_MARKDOWN_LENGTH = 100_000;
 
 const IMAGE_TYPES = new Map([
