@@ -2,8 +2,7 @@
 
 import * as z from 'zod/mini';
 import { MAX_NAME_LENGTH } from './limits.ts';
-import { MachineId } from './relay.ts';
-import { Secret } from './secure/handshake.ts';
+import { base64Url, MachineId } from './relay.ts';
 
 export const DEFAULT_SHARE_SECONDS = 3600;
 /** Whoever needs longer than 30 days is no guest, and can be paired. */
@@ -33,6 +32,8 @@ export const ShareInfo = z.object({
 });
 export type ShareInfo = z.infer<typeof ShareInfo>;
 
+/** Not the handshake's own schema, which would bring its cryptography into every command. */
+const Secret = base64Url(32);
 const GuestKey = z.object({ machine: MachineId, id: z.string().check(z.minLength(1)), secret: Secret });
 export type GuestKey = z.infer<typeof GuestKey>;
 

@@ -45,7 +45,8 @@ export class Refusals {
 }
 
 const refusals = new Refusals(systemClock, audit);
-process.once('exit', () => refusals.flush());
+export const flushRefusals = (): void => refusals.flush();
+process.once('exit', flushRefusals);
 
 /** `action` and `reason` are words of ours, never the text that was refused. */
 export const auditRefusal = (refusal: Refusal): void => refusals.add(refusal);

@@ -6,6 +6,7 @@ import { Emitter } from '../../protocol/emitter.ts';
 import { Failure } from '../../protocol/failure.ts';
 import { encodeControl } from '../../protocol/frames.ts';
 import type { Status } from '../../protocol/messages.ts';
+import { flushRefusals } from '../audit/refusals.ts';
 import { VERSION } from '../build.ts';
 import type { Log } from '../log.ts';
 import { SocketLink } from '../socket-link.ts';
@@ -83,6 +84,7 @@ export class Daemon {
     this.server.close();
     // Before anyone is told, since they may then remove the state folder.
     this.log('stopped');
+    flushRefusals();
     // After the reply to whoever asked for this.
     setImmediate(() => {
       this.broadcast.emit((to) => to.close(reason));
