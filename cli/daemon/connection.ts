@@ -65,7 +65,7 @@ export class Connection {
     );
     this.account = account;
     const stops = [
-      () => ledger.leave(this.client, this.party.role !== 'local'),
+      () => ledger.leave(this.client, this.party),
       sessions.changed.on((session) => sees(this.party, session.id) && this.views.announce(session)),
       sessions.removed.on((session) => sees(this.party, session.id) && this.views.drop(session)),
       broadcast.on((tell) => tell(this)),

@@ -1,5 +1,8 @@
 /** Remembers how far each client's input has been applied, so that none is applied twice. */
 
+import type { Party } from '../../protocol/messages.ts';
+import { isGuest } from './roles.ts';
+
 /** A client that is forgotten has its unconfirmed input held for a person to decide on. */
 const MAX_ABSENT_CLIENTS = 4096;
 
@@ -12,6 +15,8 @@ export class Ledger {
   private readonly present = new Map<string, { account: Account; evict(): void }>();
   /** The longest absent first. */
   private readonly absent = new Map<string, Account>();
+  /** Kept apart, so that no guest can crowd out the user's own clients. */
+  private readonly absentGuests = new Map<string, Account>();
 
   /**
    * A client has one connection at a time. An earlier one is evicted, so that input still on its
@@ -19,19 +24,21 @@ export class Ledger {
    */
   arrive(client: string, evict: () => void): { account: Account; known: boolean } {
     this.present.get(client)?.evict();
-    const known = this.absent.get(client);
+    const known = this.absent.get(client) ?? this.absentGuests.get(client);
     const account = known ?? { applied: 0 };
     this.absent.delete(client);
+    this.absentGuests.delete(client);
     this.present.set(client, { account, evict });
     return { account, known: known !== undefined };
   }
 
   /** A local command that typed nothing is not remembered: a polling script would crowd out the phones. */
-  leave(client: string, mayReturn: boolean): void {
+  leave(client: string, party: Party): void {
     const entry = this.present.get(client);
     this.present.delete(client);
-    if (entry && (mayReturn || entry.account.applied > 0)) this.absent.set(client, entry.account);
-    const [oldest] = this.absent.keys();
-    if (oldest !== undefined && this.absent.size > MAX_ABSENT_CLIENTS) this.absent.delete(oldest);
+    const absent = isGuest(party) ? this.absentGuests : this.absent;
+    if (entry && (party.role !== 'local' || entry.account.applied > 0)) absent.set(client, entry.account);
+    const [oldest] = absent.keys();
+    if (oldest !== undefined && absent.size > MAX_ABSENT_CLIENTS) absent.delete(oldest);
   }
 }
