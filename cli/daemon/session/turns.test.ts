@@ -36,3 +36,11 @@ test('a lock is never given to someone who cannot type', () => {
   expect(() => turns.lock(watcher.viewer.id)).toThrow('can only watch');
   expect(() => turns.lock('absent')).toThrow('someone who is viewing');
 });
+
+test('a crowd of watchers hides nobody who may type', () => {
+  const turns = new Turns(new FakeClock());
+  const crowd = Array.from({ length: 40 }, (_, number) => seat('watcher', `${number}`));
+  turns.seated([...crowd, seat('writer', 'a'), seat('owner', 'b')]);
+  const roles = turns.info.viewers.map(({ role }) => role);
+  expect(roles).toEqual([...Array(30).fill('watcher'), 'writer', 'owner']);
+});

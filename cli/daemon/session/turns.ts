@@ -44,7 +44,10 @@ export class Turns {
   }
 
   get info(): Pick<SessionInfo, 'viewers' | 'typist' | 'lock'> {
-    const viewers = this.present.slice(0, MAX_LISTED_VIEWERS).map(({ viewer }) => viewer);
+    // In a crowd, watchers are the first to be left out.
+    const rank = ({ party }: Present): number => (may(party, 'input') ? 0 : 1);
+    const listed = this.present.toSorted((a, b) => rank(a) - rank(b)).slice(0, MAX_LISTED_VIEWERS);
+    const viewers = this.present.filter((each) => listed.includes(each)).map(({ viewer }) => viewer);
     return { viewers, typist: this.typist, lock: this.holder };
   }
 
