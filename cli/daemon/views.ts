@@ -5,6 +5,7 @@ import type { Dispose } from '../../protocol/emitter.ts';
 import { Failure } from '../../protocol/failure.ts';
 import { MAX_SESSIONS } from '../../protocol/limits.ts';
 import type { EventData, EventName, Params } from '../../protocol/messages.ts';
+import { isGuest } from './roles.ts';
 import type { Seat } from './session/seats.ts';
 import type { Session } from './session/session.ts';
 import { Feed } from './stream/feed.ts';
@@ -12,6 +13,8 @@ import { Scheduler } from './stream/scheduler.ts';
 
 /** A tile and a terminal for every session, with room to spare. */
 const MAX_VIEWS = 4 * MAX_SESSIONS;
+/** A guest has one terminal, and each view costs the daemon its own snapshots. */
+const MAX_GUEST_VIEWS = 4;
 const BELL_INTERVAL_MS = 200;
 
 export interface Outlet {
@@ -37,11 +40,12 @@ export class Views {
 
   add(session: Session, seat: Seat, { view: id, from, lossless }: Params<'view.open'>): void {
     if (this.open.has(id)) throw new Failure('bad-request', `View ${id} is already open.`);
-    if (this.open.size >= MAX_VIEWS)
-      throw new Failure('limit', `A link can have ${MAX_VIEWS} views at most.`);
+    const most = isGuest(seat.party) ? MAX_GUEST_VIEWS : MAX_VIEWS;
+    if (this.open.size >= most) throw new Failure('limit', `A link can have ${most} views at most.`);
+    const earliest = session.earliestOffset(seat.party);
     const feed = new Feed(session.display, {
       view: id,
-      from: from?.epoch === session.id ? from : undefined,
+      from: from?.epoch === session.id && from.offset >= earliest ? from : undefined,
       lossless,
     });
     const view: OpenView = { session, seat, feed, toldExit: false, disposers: [] };

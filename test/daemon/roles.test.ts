@@ -125,3 +125,28 @@ test('a lock keeps out the keys and sizes of all but its holder, and queues noth
   theirs.type('two\r');
   await expect.poll(() => machine.peek(session)).toBe('one\none\ntwo\ntwo');
 });
+
+test('a guest cannot replay what was wiped before they came, yet resumes where they stopped', async () => {
+  const machine = await startDaemon();
+  const session = await machine.run(['sh', '-c', 'printf "private\\r\\033[Kpublic\\n"; cat']);
+  await expect.poll(() => machine.peek(session)).toBe('public');
+  const { client } = await enter(machine, 'watcher', session);
+  const first = watch(client, session, { fromStart: true });
+  await until(() => first.text() === 'public');
+  expect(first.output).not.toContain('private');
+
+  first.view.close();
+  machine.client.input(session.id, 'more');
+  const second = watch(client, session, { after: first.view });
+  await until(() => second.text().includes('more'));
+  expect(second.frames).not.toContain('snapshot');
+});
+
+test('a guest can open only a few views', async () => {
+  const machine = await startDaemon();
+  const session = await machine.run('cat');
+  const { client } = await enter(machine, 'watcher', session);
+  const open = (view) => client.request('view.open', { view, session: session.id });
+  for (const view of [1, 2, 3, 4]) await open(view);
+  await expect(open(5)).rejects.toMatchObject({ code: 'limit' });
+});

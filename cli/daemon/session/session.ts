@@ -7,6 +7,7 @@ import { Failure } from '../../../protocol/failure.ts';
 import type { Params, SessionInfo, Size } from '../../../protocol/messages.ts';
 import { cut, plainLine } from '../../../protocol/text.ts';
 import { Attention } from '../attention/attention.ts';
+import { isGuest } from '../roles.ts';
 import { activeSeat, Clipboard } from './clipboard.ts';
 import { Display } from './display.ts';
 import { Place } from './place.ts';
@@ -51,6 +52,8 @@ export class Session {
   private readonly pty: Pty;
   private readonly titlePace = new TitlePace(systemClock, () => this.changed.emit());
   private readonly stateThrottle = new Throttle(systemClock, STATE_INTERVAL_MS, () => this.changed.emit());
+  /** Where the output stood when each guest link was first used. */
+  private readonly arrivals = new Map<string, number>();
   private title = '';
   private recording = false;
   private exitedAt: number | undefined;
@@ -134,6 +137,14 @@ export class Session {
   markRecording(recording: boolean): void {
     this.recording = recording;
     this.changed.emit();
+  }
+
+  /** The ring still holds what was cleared, or shown by an editor, so a guest's part starts when they first ask. */
+  earliestOffset(party: Seat['party']): number {
+    if (!isGuest(party)) return 0;
+    const offset = this.arrivals.get(party.id) ?? this.display.ring.end;
+    this.arrivals.set(party.id, offset);
+    return offset;
   }
 
   /** Throws if the program cannot be given it. */
