@@ -5,6 +5,7 @@ import { Link2Off, type LucideIcon, ShieldOff, SquareX, TimerOff } from 'lucide-
 import { useEffect } from 'preact/hooks';
 import type { FailureCode } from '../../protocol/failure.ts';
 import type { SessionInfo } from '../../protocol/messages.ts';
+import { Transfers } from '../files/transfers.tsx';
 import { MachineProblem } from '../screens/machine-problem.tsx';
 import { BottomBar, TopBar } from '../screens/session.tsx';
 import type { Machine } from '../state/machine.ts';
@@ -32,6 +33,7 @@ export function GuestApp({ machine }: { machine: Machine | undefined }) {
     <div class="app">
       <Screen machine={machine} />
       <SheetHost />
+      <Transfers />
       <Toast />
     </div>
   );
