@@ -32,11 +32,12 @@ test('a burst of copies ends with the last one that fits', () => {
   expect(copies).toEqual(['one', 'three']);
 });
 
-test('a copy is for who typed last, else an owner who is looking, and never a watcher', () => {
+test('a copy is for who typed last, else an owner who is looking, and never a watcher or someone locked out', () => {
   const [owner, writer, watcher] = ['owner', 'writer', 'watcher'].map((role) =>
     seat(role, { looking: true }),
   );
-  expect(activeSeat([owner, writer, watcher], writer.viewer)).toBe(writer);
-  expect(activeSeat([owner, watcher], writer.viewer)).toBe(owner);
-  expect(activeSeat([seat('owner'), writer, watcher], watcher.viewer)).toBeUndefined();
+  expect(activeSeat([owner, writer, watcher], { typist: writer.viewer })).toBe(writer);
+  expect(activeSeat([owner, watcher], { typist: writer.viewer })).toBe(owner);
+  expect(activeSeat([owner, writer], { typist: writer.viewer, lock: owner.viewer })).toBe(owner);
+  expect(activeSeat([seat('owner'), writer, watcher], { typist: watcher.viewer })).toBeUndefined();
 });

@@ -2,7 +2,7 @@
 
 import { type Clock, Throttle } from '../../../protocol/clock.ts';
 import { Emitter } from '../../../protocol/emitter.ts';
-import type { Viewer } from '../../../protocol/messages.ts';
+import type { SessionInfo } from '../../../protocol/messages.ts';
 import { isGuest, may } from '../roles.ts';
 import type { Seat } from './seats.ts';
 
@@ -50,7 +50,11 @@ export class Clipboard {
 }
 
 /** Who typed last, else an owner who is looking. A terminal at the desk cannot say whether anyone is. */
-export function activeSeat(seats: Seat[], typist: Viewer | null): Seat | undefined {
+export function activeSeat(
+  all: Seat[],
+  { typist, lock }: Pick<SessionInfo, 'typist' | 'lock'>,
+): Seat | undefined {
+  const seats = all.filter(({ viewer }) => !lock || viewer.id === lock.id);
   const typists = seats.filter(({ viewer, party }) => viewer.id === typist?.id && may(party, 'input'));
   return (
     typists.findLast(({ looking }) => looking) ??

@@ -39,7 +39,7 @@ export class Session {
   readonly display: Display;
   readonly seats: Seats;
   readonly turns = new Turns(systemClock);
-  readonly clipboard = new Clipboard(systemClock, () => activeSeat(this.seats.all, this.turns.info.typist));
+  readonly clipboard = new Clipboard(systemClock, () => activeSeat(this.seats.all, this.turns.info));
   readonly attention: Attention;
   /** Resolves after the last output. */
   readonly exited: Promise<void>;
