@@ -7,6 +7,9 @@ import type { Result } from '../messages.ts';
 import { type Chunks, moveChunks } from './pace.ts';
 import { type Requester, resuming } from './resume.ts';
 
+/** Each read of a browser's file takes milliseconds, which the pace would take for a queue on the link. */
+const READ_AHEAD_BYTES = 1024 * 1024;
+
 export interface Source {
   name: string;
   size: number;
@@ -58,13 +61,14 @@ export async function upload(
 class HashingReader {
   private readonly hash = sha256.create();
   private hashed = 0;
+  private block: { start: number; bytes: Uint8Array } = { start: 0, bytes: new Uint8Array() };
   private last: Promise<Uint8Array> = Promise.resolve(new Uint8Array());
 
   constructor(private readonly source: Source) {}
 
   read(offset: number, length: number): Promise<Uint8Array> {
     this.last = this.last.then(async () => {
-      const bytes = await this.source.read(offset, length);
+      const bytes = await this.buffered(offset, length);
       const fresh = bytes.subarray(this.hashed - offset);
       this.hash.update(fresh);
       this.hashed += fresh.length;
@@ -75,5 +79,14 @@ class HashingReader {
 
   digest(): string {
     return toHex(this.hash.clone().digest());
+  }
+
+  private async buffered(offset: number, length: number): Promise<Uint8Array> {
+    if (offset < this.block.start || offset + length > this.block.start + this.block.bytes.length) {
+      const bytes = await this.source.read(offset, Math.min(READ_AHEAD_BYTES, this.source.size - offset));
+      this.block = { start: offset, bytes };
+    }
+    const at = offset - this.block.start;
+    return this.block.bytes.subarray(at, at + length);
   }
 }
