@@ -57,7 +57,8 @@ export class Sessions {
     const name = request.name === undefined ? this.freshName(launch.file) : this.vetName(request.name);
     const session = new Session(id, name, launch, request, historyLines());
     this.byId.set(id, session);
-    session.changed.on(() => this.changed.emit(session));
+    // Dismissing it unseats its viewers, and news of that would put it back on every list.
+    session.changed.on(() => this.byId.has(id) && this.changed.emit(session));
     session.exited.then(() => this.keepExited(session));
     this.created.emit(session);
     this.changed.emit(session);

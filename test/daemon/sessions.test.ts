@@ -146,3 +146,20 @@ test('reading gives the screen, or the last lines with wrapped ones joined', asy
   await expect.poll(() => machine.peek(session)).toBe('10\nabcdefghijklmno');
   expect(await machine.peek(session, 4)).toBe('8\n9\n10\nabcdefghijklmno');
 });
+
+test('a closed session does not come back when its last viewer leaves', async () => {
+  const machine = await startDaemon();
+  const session = await machine.run('cat');
+  watch(await machine.connect(), session);
+  await until(() => machine.client.sessions[0].viewers.length === 1);
+  machine.client.input(session.id, '\x04');
+  await until(() => machine.client.sessions[0].state === 'exited');
+  const heard = [];
+  for (const event of ['session.changed', 'session.removed'])
+    machine.client.on(event, () => heard.push(event));
+  // A change is told at once only after a calm.
+  await until(() => Date.now() > machine.client.sessions[0].stateSince + 500);
+  await machine.client.request('session.close', { session: session.id });
+  await machine.status();
+  expect([heard.at(-1), machine.client.sessions]).toEqual(['session.removed', []]);
+});
