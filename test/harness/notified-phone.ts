@@ -80,10 +80,18 @@ class NotifiedPhone extends Phone {
     return this.devtools.send('ServiceWorker.deliverPushMessage', { ...this.registration, data });
   }
 
-  /** Waits for the next push at the service, and hands it to the worker. */
+  /** Waits for the next push at the service, hands it to the worker, and waits until that has shown it. */
   async receive() {
     const push = await this.mailbox.next();
+    // Listing notifications while one is being shown races with Chromium's own bookkeeping.
+    await this.worker.evaluate(() => {
+      const show = ServiceWorkerRegistration.prototype.showNotification.bind(registration);
+      self.shown = new Promise((resolve) => {
+        registration.showNotification = (...args) => show(...args).finally(resolve);
+      });
+    });
     await this.deliver(push.text);
+    await this.worker.evaluate(() => self.shown);
     return push;
   }
 
