@@ -9,6 +9,7 @@ import { folderOf } from '../screens/session-text.ts';
 import type { Machine } from '../state/machine.ts';
 import { ErrorText, MenuItem } from '../ui/controls.tsx';
 import { useFetched } from '../ui/fetched.ts';
+import { PathFilter } from '../ui/path-filter.tsx';
 import { Sheet } from '../ui/sheet.tsx';
 import { fileName } from './download.ts';
 import { Preview } from './preview.tsx';
@@ -62,20 +63,7 @@ export function FileBrowser({ machine, from }: { machine: Machine; from: string 
           if (typed) (rows[0]?.open ?? (() => browse(target)))();
         }}
       >
-        <input
-          class="field"
-          type="search"
-          data-optional
-          aria-label="Filter, or type a path"
-          placeholder="Filter, or type a path"
-          autocapitalize="off"
-          autocomplete="off"
-          spellcheck={false}
-          value={filter.value}
-          onInput={({ currentTarget }) => {
-            filter.value = currentTarget.value;
-          }}
-        />
+        <PathFilter filter={filter} optional />
         <h3>
           <Path path={folderOf(here, client.greeting?.machine.home)} />
         </h3>

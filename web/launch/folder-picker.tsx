@@ -7,6 +7,7 @@ import { folderOf } from '../screens/session-text.ts';
 import type { Machine } from '../state/machine.ts';
 import { ErrorText, MenuItem } from '../ui/controls.tsx';
 import { useFetched } from '../ui/fetched.ts';
+import { PathFilter } from '../ui/path-filter.tsx';
 
 /** More are found by typing. */
 const MOST_RECENT = 4;
@@ -56,19 +57,7 @@ export function FolderPicker({ machine: { client }, recent, from, onPick }: Pick
         else if (listing && folders[0]) browse(`${listing.path}/${folders[0]}`);
       }}
     >
-      <input
-        class="field"
-        type="search"
-        aria-label="Filter, or type a path"
-        placeholder="Filter, or type a path"
-        autocapitalize="off"
-        autocomplete="off"
-        spellcheck={false}
-        value={filter.value}
-        onInput={({ currentTarget }) => {
-          filter.value = currentTarget.value;
-        }}
-      />
+      <PathFilter filter={filter} />
       <div class="launch-folders">
         {lately.length > 0 && (
           <section class="menu" aria-label="Recent folders">
