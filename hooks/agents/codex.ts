@@ -24,8 +24,11 @@ const NO_LOCAL_DIALOGS =
 /** Codex's shared daemon has the environment of the terminal that started it, and would name that session. */
 const OUTSIDE_DAEMON =
   'case $(ps -o args= -p $PPID) in *"codex app-server"*) exec cat >/dev/null;; esac; exec "$@"';
-const guarded = (forwarder: string[]): string[] =>
-  process.platform === 'win32' ? forwarder : ['/bin/sh', '-c', OUTSIDE_DAEMON, 'sh', ...forwarder];
+/** Without `exec`, dash and fish stay on as the parent, and their own arguments match the pattern. */
+const guarded = (forwarder: string[]): string =>
+  process.platform === 'win32'
+    ? commandLine(forwarder)
+    : `exec ${commandLine(['/bin/sh', '-c', OUTSIDE_DAEMON, 'sh', ...forwarder])}`;
 
 function read(payload: unknown): Report | undefined {
   const hook = fields(payload);
@@ -65,9 +68,7 @@ export const codex: Agent = {
   args: { prompt: ['--', '{value}'], resume: ['resume', '--last'] },
   read,
   setup({ home, env, forwarder }) {
-    const entry = {
-      hooks: [{ type: 'command', command: commandLine(guarded(forwarder)), timeout: TIMEOUT_S }],
-    };
+    const entry = { hooks: [{ type: 'command', command: guarded(forwarder), timeout: TIMEOUT_S }] };
     return {
       file: join(env.CODEX_HOME || join(home, '.codex'), 'hooks.json'),
       entries: Object.fromEntries(EVENTS.map((event) => [event, entry])),
