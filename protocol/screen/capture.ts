@@ -9,6 +9,7 @@ import {
   CONTENT,
   type Core,
   type Extended,
+  WORD,
 } from './internals.ts';
 import type { Mirror } from './mirror.ts';
 import {
@@ -119,22 +120,25 @@ function captureLines(buffer: Buffer, from: number, end: number, cols: number, s
 }
 
 function captureRuns(line: BufferLine, styles: Styles): Run[] {
-  const word = (x: number, part: number): number => line._data[CELL_WORDS * x + part] ?? 0;
+  const contentAt = (x: number): number => line._data[CELL_WORDS * x + WORD.content] ?? 0;
+  const fgAt = (x: number): number => line._data[CELL_WORDS * x + WORD.foreground] ?? 0;
+  const bgAt = (x: number): number => line._data[CELL_WORDS * x + WORD.background] ?? 0;
   const styleAt = (x: number): number => {
-    const bg = word(x, 2);
-    return styles.indexOf(word(x, 1), bg, bg & BACKGROUND.extended ? line._extendedAttrs[x] : undefined);
+    const bg = bgAt(x);
+    return styles.indexOf(fgAt(x), bg, bg & BACKGROUND.extended ? line._extendedAttrs[x] : undefined);
   };
   let end = line.length;
-  while (end > 0 && word(end - 1, 0) === EMPTY_CELL && !word(end - 1, 1) && !word(end - 1, 2)) end--;
+  while (end > 0 && contentAt(end - 1) === EMPTY_CELL && !fgAt(end - 1) && !bgAt(end - 1)) end--;
 
   const runs: Run[] = [];
   for (let x = 0; x < end; x++) {
-    const content = word(x, 0);
+    const content = contentAt(x);
     const width = content >>> CONTENT.widthShift;
     const style = styleAt(x);
     const combined = content & CONTENT.combined;
     const text = combined ? (line._combined[x] ?? '') : String.fromCodePoint(content & CONTENT.codePoint);
-    const whole = width === 2 && x + 1 < end && word(x + 1, 0) === 0 && styleAt(x + 1) === style;
+    // A wide character whose second cell has not been overwritten.
+    const whole = width === 2 && x + 1 < end && contentAt(x + 1) === 0 && styleAt(x + 1) === style;
     const kind = combined || (width !== 1 && !whole) ? RUN.cell + width : whole ? RUN.wide : RUN.narrow;
     if (kind === RUN.wide) x++;
     const last = runs.at(-1);
@@ -148,7 +152,7 @@ function captureRuns(line: BufferLine, styles: Styles): Run[] {
 class Styles {
   readonly all: Style[] = [];
   private readonly indexes = new Map<string, number>();
-  private linkText = 0;
+  private linkTextLength = 0;
   private last: { fg: number; bg: number; extended: Extended | undefined; index: number } | undefined;
 
   constructor(private readonly links: Hyperlinks) {}
@@ -158,12 +162,12 @@ class Styles {
     if (last?.fg === fg && last.bg === bg && last.extended === extended) return last.index;
     const style: Style = [fg >>> 0, bg >>> 0, (extended?._ext ?? 0) >>> 0];
     const link =
-      extended && this.linkText < MAX_LINK_TEXT_LENGTH ? this.links.get(extended._urlId) : undefined;
+      extended && this.linkTextLength < MAX_LINK_TEXT_LENGTH ? this.links.get(extended._urlId) : undefined;
     if (link) style.push(link.uri);
     if (link?.id) style.push(link.id);
     const key = style.join('\n');
     const index = this.indexes.get(key) ?? this.all.push(style) - 1;
-    if (link && !this.indexes.has(key)) this.linkText += key.length;
+    if (link && !this.indexes.has(key)) this.linkTextLength += key.length;
     this.indexes.set(key, index);
     this.last = { fg, bg, extended, index };
     return index;

@@ -154,3 +154,4 @@ export const CONTENT = { codePoint: 0x1fffff, combined: 0x200000, widthShift: 22
 
 /** xterm.js keeps each cell as three numbers: its content, its foreground and its background. */
 export const CELL_WORDS = 3;
+export const WORD = { content: 0, foreground: 1, background: 2 } as const;

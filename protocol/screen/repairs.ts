@@ -9,6 +9,7 @@ import {
   CONTENT,
   type Core,
   coreOf,
+  WORD,
   type Xterm,
 } from './internals.ts';
 
@@ -31,12 +32,12 @@ const capped = new WeakSet<BufferLine>();
 
 /** xterm.js lets a cell take any number of combining marks, and the repeat sequence multiplies them. */
 export function capCombiningMarks({ _bufferService: { buffer } }: Core): void {
-  const lines: BufferLine = Object.getPrototypeOf(buffer.getBlankLine(undefined));
-  if (capped.has(lines)) return;
-  capped.add(lines);
-  const add = lines.addCodepointToCell;
-  lines.addCodepointToCell = function (x, codePoint, width) {
-    const combined = (this._data[CELL_WORDS * x] ?? 0) & CONTENT.combined;
+  const prototype: BufferLine = Object.getPrototypeOf(buffer.getBlankLine(undefined));
+  if (capped.has(prototype)) return;
+  capped.add(prototype);
+  const add = prototype.addCodepointToCell;
+  prototype.addCodepointToCell = function (x, codePoint, width) {
+    const combined = (this._data[CELL_WORDS * x + WORD.content] ?? 0) & CONTENT.combined;
     const before = (combined && this._combined[x]) || '';
     if (before.length >= MAX_CELL_LENGTH) return;
     add.call(this, x, codePoint, width);

@@ -10,6 +10,7 @@ import {
   COLOR_REQUEST,
   CONTENT,
   type Core,
+  WORD,
 } from './internals.ts';
 import type { Mirror } from './mirror.ts';
 import {
@@ -31,13 +32,14 @@ export function restoreSnapshot(mirror: Mirror, snapshot: Snapshot): void {
   const { _bufferService: service, _inputHandler: handler, _charsetService: charsets } = core;
   const styleAt = resolveStyles(mirror, snapshot.styles);
 
-  const shown = snapshot.alternate.lines.length > 0 ? [snapshot.alternate] : [];
-  if (![snapshot.normal, ...shown].every((state) => fitsScreen(state, snapshot.size.rows)))
+  const { normal, alternate, size } = snapshot;
+  const showsAlternate = alternate.lines.length > 0;
+  if (!fitsScreen(normal, size.rows) || (showsAlternate && !fitsScreen(alternate, size.rows)))
     throw malformed('does not fit its own size');
-  if (shown.length > 0) service.buffers.activateAltBuffer();
+  if (showsAlternate) service.buffers.activateAltBuffer();
   else service.buffers.activateNormalBuffer();
-  restoreBuffer(service.buffers.normal, snapshot.normal, styleAt);
-  restoreBuffer(service.buffers.alt, snapshot.alternate, styleAt);
+  restoreBuffer(service.buffers.normal, normal, styleAt);
+  restoreBuffer(service.buffers.alt, alternate, styleAt);
 
   Object.assign(handler._curAttrData, styleAt(snapshot.pen));
   handler._parser.precedingJoinState = snapshot.join;
@@ -62,8 +64,9 @@ export function restoreHistory(mirror: Mirror, page: HistoryPage): void {
   if (page.at + page.lines.length > normal.ybase) throw malformed('has more history than the screen');
   page.lines.forEach((line, index) => {
     const target = normal.lines.get(page.at + index);
-    target?.copyFrom(blank, true);
-    if (target) restoreLine(normal, target, line, styleAt);
+    if (!target) return;
+    target.copyFrom(blank, true);
+    restoreLine(normal, target, line, styleAt);
   });
   if (normal.ydisp < normal.ybase) mirror.core._inputHandler._onRequestRefreshRows.fire(undefined);
 }
@@ -133,9 +136,9 @@ function restoreLine(buffer: Buffer, target: BufferLine, line: Line, styleAt: St
   let x = 0;
   const put = (content: number, width: number, { fg, bg, extended }: Attributes): void => {
     if (x >= target.length) throw malformed('has a line that is wider than the screen');
-    target._data[CELL_WORDS * x] = content | (width << CONTENT.widthShift);
-    target._data[CELL_WORDS * x + 1] = fg;
-    target._data[CELL_WORDS * x + 2] = bg;
+    target._data[CELL_WORDS * x + WORD.content] = content | (width << CONTENT.widthShift);
+    target._data[CELL_WORDS * x + WORD.foreground] = fg;
+    target._data[CELL_WORDS * x + WORD.background] = bg;
     if (bg & BACKGROUND.extended) target._extendedAttrs[x] = extended;
     x++;
   };

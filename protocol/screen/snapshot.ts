@@ -7,6 +7,7 @@ import * as z from 'zod/mini';
 import { MAX_COLS, MAX_HISTORY_LINES, MAX_ROWS } from '../limits.ts';
 import { count, openEnum } from '../scalars.ts';
 import { Size } from '../session.ts';
+import { PALETTE } from './style.ts';
 
 const upTo = (max: number) => count.check(z.lte(max));
 const lineNumber = upTo(MAX_HISTORY_LINES + MAX_ROWS);
@@ -44,7 +45,7 @@ const Charset = z.nullable(z.record(z.string(), z.string()));
 const Charsets = z.object({ active: Charset, level: upTo(3), slots: z.array(Charset).check(z.maxLength(4)) });
 export type Charsets = z.infer<typeof Charsets>;
 
-const Buffer = z.object({
+const BufferState = z.object({
   /** How many lines lie above the screen. They arrive later, as history pages. */
   above: lineNumber,
   lines: z.array(Line).check(z.maxLength(2 * MAX_ROWS)),
@@ -64,7 +65,7 @@ const Buffer = z.object({
     wraparound: z.boolean(),
   }),
 });
-export type BufferState = z.infer<typeof Buffer>;
+export type BufferState = z.infer<typeof BufferState>;
 
 const Modes = z.object({
   applicationCursorKeys: z.boolean(),
@@ -101,9 +102,9 @@ export const Snapshot = z.object({
   /** The most history lines that the terminal keeps. */
   historyLimit: upTo(MAX_HISTORY_LINES),
   styles: z.array(Style),
-  normal: Buffer,
+  normal: BufferState,
   /** It has lines only while it is the one on show. */
-  alternate: Buffer,
+  alternate: BufferState,
   /** The style that the next character gets. */
   pen: count,
   /** What the last character was like, for a combining mark or a repeat that follows it. */
@@ -114,7 +115,7 @@ export const Snapshot = z.object({
   title: z.string(),
   titleStack: z.array(z.string()),
   /** Colours that the program changed, as 0xRRGGBB: 0 to 255, then foreground, background and cursor. */
-  palette: z.array(z.tuple([upTo(258), upTo(0xffffff)])),
+  palette: z.array(z.tuple([upTo(PALETTE.cursor), upTo(0xffffff)])),
 });
 export type Snapshot = z.infer<typeof Snapshot>;
 

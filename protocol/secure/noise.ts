@@ -58,6 +58,7 @@ export class Noise {
     private readonly ephemeral = randomBytes(KEY_BYTES),
   ) {
     this.mixHash(prologue);
+    // MixKeyAndHash, less its third output: the token `e` replaces that key before anything uses it.
     this.mixHash(this.mixKey(psk));
   }
 
@@ -84,11 +85,11 @@ export class Noise {
     return { sending: new Cipher(sending), receiving: new Cipher(receiving) };
   }
 
-  /** The token `e`, and `ee` in the second message. Returns the cipher for that message's payload. */
-  private mixEphemeral(publicKey: Uint8Array, second: boolean): Cipher {
+  /** The token `e`, and `ee` in the reply. Returns the cipher for that message's payload. */
+  private mixEphemeral(publicKey: Uint8Array, isReply: boolean): Cipher {
     this.mixHash(publicKey);
     const key = this.mixKey(publicKey);
-    return new Cipher(second ? this.mixKey(this.sharedSecret()) : key);
+    return new Cipher(isReply ? this.mixKey(this.sharedSecret()) : key);
   }
 
   private sharedSecret(): Uint8Array {

@@ -13,7 +13,7 @@ interface Publisher {
   publish(instance: string, frame: Buffer): Promise<boolean>;
 }
 
-export interface Holder {
+interface Holder {
   /** Opens a channel to the machine here that holds `name`. Throws if it cannot. */
   connect(name: string, admitted: () => void): FlowLink;
   /** Another instance says that it holds `name` now. */

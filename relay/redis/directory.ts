@@ -12,8 +12,8 @@ import { Connection } from './connection.ts';
 
 /** The longest wait before Redis is dialled again. Each is a random half to whole of it. */
 const RETRY_MS = 1000;
-/** Names registered at a time after a reconnection, so that keystrokes and the heartbeat get between. */
-const BATCH = 200;
+/** Registered at a time after a reconnection, so that keystrokes and the heartbeat get between. */
+const NAMES_PER_BATCH = 200;
 
 /** A machine's hold on a name: its own id, or a route. The two differ in length. */
 interface Hold {
@@ -121,7 +121,7 @@ export class RedisDirectory implements Directory {
     if (again) this.changed?.(undefined);
     const names = [...this.holds.keys()];
     while (names.length > 0 && this.online?.connection === connection) {
-      await Promise.all(names.splice(0, BATCH).map((name) => this.register(name)));
+      await Promise.all(names.splice(0, NAMES_PER_BATCH).map((name) => this.register(name)));
     }
   }
 
