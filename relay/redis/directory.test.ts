@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { readFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { systemClock } from '../../protocol/clock.ts';
 import { linkPair } from '../../protocol/link.ts';
@@ -161,6 +162,23 @@ test('10,000 idle machines cost Redis two keys, under 2 MB and no command of the
     async () => /pexpire.*/s.test(await redis.cli('INFO', 'commandstats')) && redis.cli('INFO'),
   );
   expect(Number(/total_commands_processed:(\d+)/.exec(stats)[1])).toBeLessThan(500);
+});
+
+test('a user with only the rights that the manual lists can do everything', async () => {
+  const redis = await startRedis();
+  const manual = readFileSync(new URL('../../docs/deploy.md', import.meta.url), 'utf8');
+  const rule = /^ACL SETUSER [^`]+/m.exec(manual)[0].trim().split(/\s+/);
+  expect(await redis.cli(...rule)).toBe('OK');
+  const url = `redis://pocketty:PASSWORD@127.0.0.1:${redis.port}/2`;
+  const [a, b] = [await open(url), await open(url)];
+  const first = addMachine(a);
+  await view(b, first.dial);
+  const second = addMachine(b, first.id);
+  await until(() => first.stale);
+  const viewer = await view(a, second.dial);
+  b.close();
+  await until(() => viewer.closed);
+  expect([a.connected, await redis.cli('ACL', 'LOG')]).toEqual([true, '']);
 });
 
 test('a wrong URL is explained without its password', async () => {

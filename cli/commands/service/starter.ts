@@ -4,7 +4,7 @@ import { spawnSync } from 'node:child_process';
 import { Failure } from '../../../protocol/failure.ts';
 import { commandLine } from '../output/wording.ts';
 
-/** After a crash. Long enough that a fault which persists does not spin. */
+/** After a crash, or for launchd between starts. Long enough that a fault which persists does not spin. */
 export const RESTART_SECONDS = 5;
 const TOOL_TIMEOUT_MS = 60_000;
 
