@@ -2,9 +2,9 @@
 
 import type { Command } from 'commander';
 import { withSessions } from './client.ts';
+import { remarkOnKeptWorktrees } from './kept-worktrees.ts';
 import { addOnFlag } from './on-flag.ts';
 import { examples } from './output/examples.ts';
-import { remark } from './output/print.ts';
 
 export function define(command: Command): void {
   addOnFlag(command)
@@ -21,9 +21,7 @@ export function define(command: Command): void {
         const found = await Promise.all(names.map((session) => client.request('session.get', { session })));
         const ids = [...new Set(found.map(({ id }) => id))];
         await Promise.all(ids.map((session) => client.request('session.close', { session })));
-        if (!found.some(({ worktree }) => worktree)) return;
-        for (const { path, kept } of (await client.request('worktree.list', {})).worktrees)
-          if (kept && found.some(({ worktree }) => worktree === path)) remark(`Kept ${path}. ${kept}`);
+        await remarkOnKeptWorktrees(client, found);
       }),
     );
 }

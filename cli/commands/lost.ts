@@ -7,6 +7,7 @@ import { lookUp } from '../../protocol/lookup.ts';
 import type { LostSession } from '../../protocol/lost.ts';
 import { plainLine } from '../../protocol/text.ts';
 import { withSessions } from './client.ts';
+import { remarkOnKeptWorktrees } from './kept-worktrees.ts';
 import { addOnFlag, type OnFlag, suggest } from './on-flag.ts';
 import { examples } from './output/examples.ts';
 import { complain, print, printJson, remark, styles, warn } from './output/print.ts';
@@ -83,11 +84,8 @@ const restart: Deed = async (client, lost) => {
   print(plainLine(`Started ${lost.name}${renamed} in ${cwd}`));
 };
 
-const dismiss: Deed = async (client, { id, name, worktree }) => {
-  await client.request('lost.dismiss', { session: id });
-  print(`Dismissed ${plainLine(name)}.`);
-  if (worktree === null) return;
-  const { worktrees } = await client.request('worktree.list', {});
-  const kept = worktrees.find(({ path }) => path === worktree)?.kept;
-  if (kept) remark(`Kept ${worktree}. ${kept}`);
+const dismiss: Deed = async (client, lost) => {
+  await client.request('lost.dismiss', { session: lost.id });
+  print(`Dismissed ${plainLine(lost.name)}.`);
+  await remarkOnKeptWorktrees(client, [lost]);
 };
