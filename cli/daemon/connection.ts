@@ -70,7 +70,7 @@ export class Connection {
   /** Starts telling the client what happens. Returns its last applied input, if it is remembered. */
   admit(client: string): number | null {
     const { ledger, sessions, broadcast } = this.daemon;
-    this.client = `${this.party.id}/${client}`;
+    this.client = client;
     this.viewer = viewerOf(this.party, this.client);
     const { account, known } = ledger.arrive(this.client, () =>
       this.link.close(new Failure('replaced', 'This client has connected again.')),

@@ -24,12 +24,13 @@ export const greetingHandlers: Handlers<'identify' | 'hello'> = {
     }
     if (agent) connection.party = asAgent(connection.party, client, agent);
     const { party } = connection;
+    const key = clientKey(party, client);
     // Only once: coming back must not undo a grant's end.
-    if (Array.isArray(agent?.sessions) && !daemon.ledger.knows(`${party.id}/${client}`)) {
+    if (Array.isArray(agent?.sessions) && !daemon.ledger.knows(key)) {
       for (const session of agent.sessions.map((name) => daemon.sessions.find(name)))
         session.grant.add(party);
     }
-    const applied = connection.admit(client);
+    const applied = connection.admit(key);
     const home = isGuest(party) ? '' : homedir();
     return {
       protocol,
@@ -45,10 +46,13 @@ export const greetingHandlers: Handlers<'identify' | 'hello'> = {
   },
 };
 
+/** A client chooses its own id, so the party's goes first: none can pass for another party's client. */
+const clientKey = (party: Party, client: string): string => `${party.id}/${client}`;
+
 function asAgent(party: Party, client: string, { name, sessions }: AgentClaim): Party {
   if (party.role !== 'local' && party.role !== 'owner') {
     throw new Failure('forbidden', 'Only the computer or a paired device can act as an agent.');
   }
-  const id = `${party.id}/${client}`;
+  const id = clientKey(party, client);
   return { role: 'agent', id, name: plainLine(name) || 'Agent', everySession: sessions === 'all' };
 }
