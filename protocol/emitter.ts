@@ -3,6 +3,13 @@
 /** Undoes a subscription, a timer or an opening. Calling it twice is harmless. */
 export type Dispose = () => void;
 
+/** One way to undo them all, in their order. */
+export function together(...stops: Dispose[]): Dispose {
+  return () => {
+    for (const stop of stops) stop();
+  };
+}
+
 export class Emitter<T = void> {
   private readonly listeners = new Set<(value: T) => void>();
 

@@ -2,7 +2,7 @@
 
 import { check } from '../../protocol/check.ts';
 import { systemClock } from '../../protocol/clock.ts';
-import { Emitter } from '../../protocol/emitter.ts';
+import { Emitter, together } from '../../protocol/emitter.ts';
 import { Failure } from '../../protocol/failure.ts';
 import { type Control, decodeFrame, encodeControl, type InputFrame } from '../../protocol/frames.ts';
 import { MAX_FRAME_BYTES, MAX_SESSIONS } from '../../protocol/limits.ts';
@@ -71,18 +71,18 @@ export class Connection {
   admit(client: string): number | null {
     const { ledger, sessions, broadcast } = this.daemon;
     this.client = client;
-    this.viewer = viewerOf(this.party, this.client);
-    const { account, known } = ledger.arrive(this.client, () =>
+    this.viewer = viewerOf(this.party, client);
+    const { account, known } = ledger.arrive(client, () =>
       this.link.close(new Failure('replaced', 'This client has connected again.')),
     );
     this.receipts = new Receipts(systemClock, account, (seq) => this.emit('input.applied', { seq }));
-    const stops = [
-      () => ledger.leave(this.client, this.party),
+    const leave = together(
+      () => ledger.leave(client, this.party),
       sessions.changed.on((session) => (this.sees(session) ? this.announce(session) : this.forget(session))),
       sessions.removed.on((session) => this.forget(session)),
       broadcast.on((tell) => tell(this)),
-    ];
-    for (const stop of stops) this.closed.on(stop);
+    );
+    this.closed.on(leave);
     for (const session of sessions.all) if (this.sees(session)) this.listed.add(session);
     return known ? account.applied : null;
   }

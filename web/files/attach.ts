@@ -1,6 +1,6 @@
 /** Uploads the files that are picked, pasted or dropped, and puts their paths where the person is writing. */
 
-import type { Dispose } from '../../protocol/emitter.ts';
+import { type Dispose, together } from '../../protocol/emitter.ts';
 import { Failure } from '../../protocol/failure.ts';
 import { type Source, upload } from '../../protocol/transfer/upload.ts';
 import type { Machine } from '../state/machine.ts';
@@ -28,15 +28,12 @@ const queues = new WeakMap<Machine, Promise<unknown>>();
 export function acceptFiles(frame: HTMLElement, target: Target): Dispose {
   const { session } = target.keyboard;
   targets.set(session, target);
-  const stops = [
+  return together(
     listen<ClipboardEvent>(frame, 'paste', (event) => takeFiles(session, event), { capture: true }),
     listen<DragEvent>(frame, 'dragover', allowDrop),
     listen<DragEvent>(frame, 'drop', (event) => takeFiles(session, event)),
-  ];
-  return () => {
-    for (const stop of stops) stop();
-    if (targets.get(session) === target) targets.delete(session);
-  };
+    () => targets.get(session) === target && targets.delete(session),
+  );
 }
 
 export function allowDrop(event: DragEvent): void {

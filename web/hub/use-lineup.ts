@@ -4,8 +4,9 @@ import { effect, useSignal } from '@preact/signals';
 import type { RefObject } from 'preact';
 import { useLayoutEffect } from 'preact/hooks';
 import { systemClock } from '../../protocol/clock.ts';
+import { together } from '../../protocol/emitter.ts';
 import type { MachineSession } from '../state/sessions.ts';
-import { listen, together } from '../ui/listen.ts';
+import { listen } from '../ui/listen.ts';
 import { Lineup } from './lineup.ts';
 import { keyOf, orderedSessions } from './order.ts';
 

@@ -4,6 +4,7 @@ import { type ReadonlySignal, useSignal } from '@preact/signals';
 import type { RefObject } from 'preact';
 import { useLayoutEffect } from 'preact/hooks';
 import { systemClock, Timer } from '../../protocol/clock.ts';
+import { together } from '../../protocol/emitter.ts';
 import { listen } from '../ui/listen.ts';
 
 /** Longer than a double tap, and than it takes to stop a thumb that is on its way. */
@@ -48,18 +49,15 @@ export function useSteady(list: RefObject<HTMLElement | null>, covered: boolean)
       event.preventDefault();
       event.stopPropagation();
     };
-    const stops = [
+    return together(
+      () => rest.stop(),
+      () => sizes.disconnect(),
+      () => children.disconnect(),
       listen(element, 'pointerdown', pressed),
       listen(element, 'click', clicked, { capture: true }),
       listen(document, 'visibilitychange', moved),
       listen(window.visualViewport ?? window, 'resize', moved),
-    ];
-    return () => {
-      rest.stop();
-      sizes.disconnect();
-      children.disconnect();
-      for (const stop of stops) stop();
-    };
+    );
   }, [covered]);
 
   return steady;

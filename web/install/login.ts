@@ -3,12 +3,12 @@
 import { computed, signal } from '@preact/signals';
 import * as z from 'zod/mini';
 import { systemClock, Timer } from '../../protocol/clock.ts';
-import type { Dispose } from '../../protocol/emitter.ts';
+import { type Dispose, together } from '../../protocol/emitter.ts';
 import { WORKER_FILE, workers } from '../push/registration.ts';
 import { machines } from '../state/machines.ts';
 import { linkFailure } from '../state/pairing.ts';
 import { preference } from '../state/preference.ts';
-import { listen, together } from '../ui/listen.ts';
+import { listen } from '../ui/listen.ts';
 
 /** The worker leaves an address with a query to the network. */
 const PAST_THE_WORKER = '?online';

@@ -1,8 +1,8 @@
 /** Whether the app is installed, and the browser's offer to install it. */
 
 import { signal } from '@preact/signals';
-import type { Dispose } from '../../protocol/emitter.ts';
-import { listen, together } from '../ui/listen.ts';
+import { type Dispose, together } from '../../protocol/emitter.ts';
+import { listen } from '../ui/listen.ts';
 
 type Offer = Event & { prompt(): Promise<unknown> };
 

@@ -1,11 +1,11 @@
 /** Keeps the app's offline copy current. A new one is fetched quietly, and used when the user says so. */
 
 import { computed, signal } from '@preact/signals';
-import type { Dispose } from '../../protocol/emitter.ts';
+import { type Dispose, together } from '../../protocol/emitter.ts';
 import { FILL, TAKE_OVER } from '../push/news.ts';
 import { findWorker, startWorker, workers } from '../push/registration.ts';
 import { machines } from '../state/machines.ts';
-import { listen, together } from '../ui/listen.ts';
+import { listen } from '../ui/listen.ts';
 
 /** A newer app than this page is on the device. */
 export const updateReady = signal(false);

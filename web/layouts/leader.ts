@@ -1,7 +1,7 @@
 /** The chord that leads every shortcut, so that each other key stays with the program and the browser. */
 import { signal } from '@preact/signals';
-import type { Dispose } from '../../protocol/emitter.ts';
-import { listen, together } from '../ui/listen.ts';
+import { type Dispose, together } from '../../protocol/emitter.ts';
+import { listen } from '../ui/listen.ts';
 
 /** A classic terminal has no code for it, so hardly a program uses it. */
 export const LEADER = 'Ctrl+,';

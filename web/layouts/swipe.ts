@@ -1,7 +1,7 @@
 /** Tells a sideways swipe on a bar from a tap on one of its buttons. */
 
-import type { Dispose } from '../../protocol/emitter.ts';
-import { listen, together } from '../ui/listen.ts';
+import { type Dispose, together } from '../../protocol/emitter.ts';
+import { listen } from '../ui/listen.ts';
 
 /** Further than a finger slips in a tap, and within a thumb's reach. */
 const SWIPE_PX = 48;

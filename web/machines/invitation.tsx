@@ -3,12 +3,12 @@
 import { useSignal } from '@preact/signals';
 import { Check, CloudOff, TimerOff } from 'lucide-preact';
 import { useEffect } from 'preact/hooks';
+import { together } from '../../protocol/emitter.ts';
 import type { EventData, Result } from '../../protocol/messages.ts';
 import { plainLine } from '../../protocol/text.ts';
 import type { Machine } from '../state/machine.ts';
 import { Empty } from '../ui/controls.tsx';
 import { useFetched } from '../ui/fetched.ts';
-import { together } from '../ui/listen.ts';
 import { closeSheet, Sheet } from '../ui/sheet.tsx';
 import { QrImage } from './qr-image.tsx';
 

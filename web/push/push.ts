@@ -2,12 +2,12 @@
 
 import { effect, signal } from '@preact/signals';
 import { systemClock } from '../../protocol/clock.ts';
-import type { Dispose } from '../../protocol/emitter.ts';
+import { type Dispose, together } from '../../protocol/emitter.ts';
 import { Failure } from '../../protocol/failure.ts';
 import type { Machine } from '../state/machine.ts';
 import { machines } from '../state/machines.ts';
 import { changeStore, onChangeInAnotherTab, readStore, type Stored } from '../state/store.ts';
-import { listen, together } from '../ui/listen.ts';
+import { listen } from '../ui/listen.ts';
 import { findObstacle } from './obstacle.ts';
 import { startWorker } from './registration.ts';
 import { createVapidKeys, offer, settleSubscription } from './subscription.ts';

@@ -2,14 +2,13 @@
 
 import { effect } from '@preact/signals';
 import { systemClock, Throttle } from '../../protocol/clock.ts';
-import type { Dispose } from '../../protocol/emitter.ts';
+import { type Dispose, together } from '../../protocol/emitter.ts';
 import { Failure } from '../../protocol/failure.ts';
 import { About } from '../../protocol/push.ts';
 import type { SessionInfo } from '../../protocol/session.ts';
 import { isLooking, onLookingChange } from '../state/looking.ts';
 import { findMachine, machines } from '../state/machines.ts';
 import { go, route } from '../state/route.ts';
-import { together } from '../ui/listen.ts';
 import { recordWaiting } from './count.ts';
 import { inTurn } from './in-turn.ts';
 import { online, pushOn } from './push.ts';

@@ -1,7 +1,7 @@
 /** Whether a person has this page in front of them. */
 
-import type { Dispose } from '../../protocol/emitter.ts';
-import { listen, together } from '../ui/listen.ts';
+import { type Dispose, together } from '../../protocol/emitter.ts';
+import { listen } from '../ui/listen.ts';
 
 /** On a desktop a window can be visible and forgotten. A phone shows one, and is vague about focus. */
 const desktop = matchMedia('(hover: hover)');

@@ -1,8 +1,8 @@
 /** Which screen is on show. It lives in the fragment, so that a reload and the Back button work. */
 
 import { signal } from '@preact/signals';
-import type { Dispose } from '../../protocol/emitter.ts';
-import { listen, together } from '../ui/listen.ts';
+import { type Dispose, together } from '../../protocol/emitter.ts';
+import { listen } from '../ui/listen.ts';
 import { followHistory, popEntry, pushEntry, replaceEntry } from './history.ts';
 
 export type Route =

@@ -1,8 +1,8 @@
 /** Fits the app to the part of the window that a soft keyboard leaves visible. */
 
 import { computed, signal } from '@preact/signals';
-import type { Dispose } from '../../protocol/emitter.ts';
-import { listen, together } from '../ui/listen.ts';
+import { type Dispose, together } from '../../protocol/emitter.ts';
+import { listen } from '../ui/listen.ts';
 
 /** Browser toolbars that come and go are shorter than this, and every keyboard is taller. */
 const SHORTEST_KEYBOARD_PX = 120;

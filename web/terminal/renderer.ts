@@ -2,9 +2,9 @@
 
 import type { WebglAddon } from '@xterm/addon-webgl';
 import type { Terminal } from '@xterm/xterm';
-import type { Dispose } from '../../protocol/emitter.ts';
+import { type Dispose, together } from '../../protocol/emitter.ts';
 import { onShowingChange, showingOf } from '../state/showing.ts';
-import { listen, together } from '../ui/listen.ts';
+import { listen } from '../ui/listen.ts';
 
 /** Undefined if it could not be fetched. The two renderers' cells differ, so a terminal waits for it. */
 const webgl = await import('@xterm/addon-webgl').catch(() => undefined);

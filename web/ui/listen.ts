@@ -11,10 +11,3 @@ export function listen<E extends Event>(
   target.addEventListener(type, listener as EventListener, options);
   return () => target.removeEventListener(type, listener as EventListener, options);
 }
-
-/** One way to undo them all, in their order. */
-export function together(...stops: Dispose[]): Dispose {
-  return () => {
-    for (const stop of stops) stop();
-  };
-}

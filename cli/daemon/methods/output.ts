@@ -2,6 +2,7 @@
 
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { systemClock } from '../../../protocol/clock.ts';
+import { together } from '../../../protocol/emitter.ts';
 import { Failure } from '../../../protocol/failure.ts';
 import { linkClosed } from '../../../protocol/link.ts';
 import type { Params } from '../../../protocol/messages.ts';
@@ -55,18 +56,18 @@ function read({ display }: Session, { lines, since }: Params<'session.read'>): O
 function outputPast(offset: number, session: Session, connection: Connection): Promise<void> {
   return new Promise((resolve) => {
     const finish = (): void => {
-      for (const stop of stops) stop();
+      stop();
       resolve();
     };
     const look = (): void => {
       if (session.display.ring.end > offset || !session.running) finish();
     };
-    const stops = [
+    const stop = together(
       session.display.advanced.on(look),
       session.changed.on(look),
       connection.closed.on(finish),
       systemClock.after(LONGEST_WAIT_MS, finish),
-    ];
+    );
     look();
   });
 }

@@ -1,6 +1,7 @@
 /** The method behind the app's tiles. It only reads screens: it takes no seat, and so never resizes. */
 
 import { systemClock, Timer } from '../../../protocol/clock.ts';
+import { together } from '../../../protocol/emitter.ts';
 import type { Preview } from '../../../protocol/preview.ts';
 import type { Size } from '../../../protocol/session.ts';
 import type { Connection } from '../connection.ts';
@@ -29,16 +30,16 @@ export const previewHandlers: Handlers<'preview.get'> = {
 
     return new Promise((resolve) => {
       const answer = (previews: Preview[] = []): void => {
-        for (const stop of stops) stop();
+        stop();
         resolve({ previews });
       };
       const settle = new Timer(systemClock, () => answer(previewsOf(changed(), size)));
-      const stops = [
+      const stop = together(
         ...named().map(({ display }) => display.advanced.on(() => settle.start(SETTLE_MS))),
         connection.closed.on(() => answer()),
         () => settle.stop(),
         () => waiting.delete(connection),
-      ];
+      );
       waiting.set(connection, answer);
       if (changed().length > 0) settle.start(SETTLE_MS);
     });

@@ -1,7 +1,7 @@
 /** Tells what a display shows as lines of asciicast v2: the screen as it is, then what draws on it. */
 
 import type { CastEvent, CastHeader } from '../../../protocol/asciicast.ts';
-import type { Dispose } from '../../../protocol/emitter.ts';
+import { type Dispose, together } from '../../../protocol/emitter.ts';
 import type { Size } from '../../../protocol/session.ts';
 import { fullState } from '../../ansi/state.ts';
 import type { Display } from '../session/display.ts';
@@ -22,8 +22,5 @@ export function follow(display: Display, declared: Size, append: (line: string) 
 
   if (snapshot.size.cols !== declared.cols || snapshot.size.rows !== declared.rows) resize(snapshot.size);
   draw(screen);
-  const stops = [display.drew.on(draw), display.resized.on(resize)];
-  return () => {
-    for (const stop of stops) stop();
-  };
+  return together(display.drew.on(draw), display.resized.on(resize));
 }

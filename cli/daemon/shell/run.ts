@@ -2,7 +2,7 @@
 
 import { randomId, toUtf8 } from '../../../protocol/bytes.ts';
 import { systemClock, Timer } from '../../../protocol/clock.ts';
-import type { Dispose } from '../../../protocol/emitter.ts';
+import { type Dispose, together } from '../../../protocol/emitter.ts';
 import { Failure } from '../../../protocol/failure.ts';
 import type { Result } from '../../../protocol/messages.ts';
 import { audit } from '../../audit/audit.ts';
@@ -76,17 +76,14 @@ export class Run {
   private answer<T>(hear: (word: string) => T | Promise<T>): Promise<T> {
     const { session, order } = this;
     return new Promise((resolve, reject) => {
-      const stop = (): void => {
-        deadline.stop();
-        for (const each of stops) each();
-      };
       const fail = (): void => {
         stop();
         reject(new Failure('busy', `No shell in "${session.name}" took the command. Look at its screen.`));
       };
       const deadline = new Timer(systemClock, fail);
       deadline.start(ANSWER_MS + order.command.length * ANSWER_MS_PER_CHARACTER);
-      const stops = [
+      const stop = together(
+        () => deadline.stop(),
         this.onReport((word) => {
           stop();
           resolve(hear(word));
@@ -94,7 +91,7 @@ export class Run {
         session.changed.on(() => session.running || fail()),
         // Ctrl-C drops the line, unless the shell has read it already.
         session.typed.on(({ bytes }) => bytes.includes(CTRL_C) && deadline.restart(CANCELLED_MS)),
-      ];
+      );
     });
   }
 
@@ -109,14 +106,14 @@ export class Run {
         answered = true;
       };
       const end = (exitCode: number | null): void => {
-        for (const stop of stops) stop();
+        stop();
         leftNothingOpen();
         answer(exitCode);
       };
-      const stops = [
+      const stop = together(
         this.onReport((word) => /^\d+$/.test(word) && end(Number(word))),
         session.changed.on(() => session.running || end(session.exitCode)),
-      ];
+      );
       if (impatience.aborted) answer(null);
       else impatience.addEventListener('abort', () => answer(null));
     });
