@@ -1,7 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { MAX_UNREAD_BYTES } from '../../cli/daemon/session/input-queue.ts';
 import { send } from '../../cli/drive/send.ts';
 import { wait } from '../../cli/drive/wait.ts';
@@ -61,6 +61,24 @@ test('the exit code tells how a wait ended, and none is waited out in vain', asy
   await wait(client, { session: 'failed', match: /up/ });
   await client.request('session.close', { session: 'failed' });
   for (const code of await Promise.all(waits)) expect(['exited', 'no-session']).toContain(code);
+});
+
+test('a wait whose link drops at the last moment still tells where the output stood', async () => {
+  const machine = await startDaemon();
+  const { id: session } = await machine.run('echo last words');
+  const { offset } = await wait(machine.client, { session });
+  expect(offset).toBeGreaterThan(0);
+
+  const links = [];
+  const dial = async () => links[links.push(await machine.dial()) - 1];
+  const client = await machine.connect({ dial, reconnect: true });
+  const request = client.request.bind(client);
+  vi.spyOn(client, 'request').mockImplementation((method, params) => {
+    if (method === 'session.read') links[0].close();
+    return request(method, params);
+  });
+  expect(await wait(client, { session })).toMatchObject({ offset });
+  expect(links).toHaveLength(2);
 });
 
 test('an agent matches text that scrolled by, came in pieces, or was drawn cell by cell', async () => {

@@ -1,10 +1,11 @@
+import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { connectDevice } from '../harness/device.ts';
-import { startDaemon, startMachine } from '../harness/machine.ts';
+import { built, Machine, startDaemon, startMachine } from '../harness/machine.ts';
 import { isAlive, until } from '../harness/until.ts';
 
 async function occupy(port = 0) {
@@ -45,6 +46,25 @@ test('a busy port that was asked for is named in the error', async () => {
     code: 'port-busy',
     message: expect.stringContaining(`Port ${port} is in use`),
   });
+});
+
+test('a notice for a gateway that has failed to start is not logged as a crash', async () => {
+  const { env, home } = new Machine();
+  // It exits once its failure has been sent, and a channel that never confirms holds that moment open.
+  const slowChannel = 'const { send } = process; process.send = (message) => send.call(process, message)';
+  const execArgv = ['--import', `data:text/javascript,${slowChannel}`];
+  const gateway = fork(built('gateway.js'), { env, execArgv });
+  onTestFinished(() => void gateway.kill());
+  const exited = once(gateway, 'exit');
+
+  gateway.send({ type: 'start', reach: { way: 'local', port: await occupy() } });
+  expect(await once(gateway, 'message')).toContainEqual(expect.objectContaining({ type: 'failed' }));
+  gateway.send({ type: 'notice', notice: { kind: 'message', text: 'Hello', waiting: 0 } });
+  gateway.send({ type: 'withdrawn', session: 'one' }, () => gateway.disconnect());
+  const [code] = await exited;
+  const log = join(home, 'pocketty.log');
+  expect(existsSync(log) ? readFileSync(log, 'utf8') : '').not.toContain('Crashed');
+  expect(code).toBe(0);
 });
 
 test.each(['identity.json', 'devices.json', 'reach.json'])(
