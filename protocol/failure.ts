@@ -45,7 +45,6 @@ export type FailureCode =
   | 'no-worktree'
   // Recordings
   | 'no-recording'
-  | 'unrecorded'
   // Notifications
   | 'unsubscribed'
   | 'undelivered'

@@ -31,8 +31,7 @@ export const Status = z.object({
   reachable: z.boolean(),
   /** What keeps devices from reaching this computer, and what to do about it. */
   problem: z.nullable(z.string()),
-  /** How many sessions are running. */
-  sessions: count,
+  runningSessions: count,
   startedAt: time,
 });
 export type Status = z.infer<typeof Status>;

@@ -39,14 +39,14 @@ export function startAudit(to: Log): void {
   log = to;
 }
 
-/** Never throws. `event` is like `file.uploaded`. Pass no code, key or link secret: few can be recognized. */
-export function audit(event: string, { who, ...details }: AuditFields = {}): void {
+/** Never throws. `type` is like `file.uploaded`. Pass no code, key or link secret: few can be recognized. */
+export function audit(type: string, { who, ...details }: AuditFields = {}): void {
   if (!log) return;
   try {
     const entry = {
       format: AUDIT_FORMAT,
-      time: new Date().toISOString(),
-      event,
+      timestamp: new Date().toISOString(),
+      type,
       who: who ?? null,
       ...details,
     };
@@ -57,7 +57,7 @@ export function audit(event: string, { who, ...details }: AuditFields = {}): voi
 
     // A state folder that was removed stays so.
     if (existsSync(homeFolder())) mkdirSync(auditFolder(), { recursive: true, mode: 0o700 });
-    new Series(auditFolder(), SERIES_OF[event] ?? 'events').append(escapeJson(line));
+    new Series(auditFolder(), SERIES_OF[type] ?? 'events').append(escapeJson(line));
     failing = false;
   } catch (thrown) {
     if (!failing) log(`Cannot write the audit log: ${Failure.from(thrown).message}`);

@@ -43,7 +43,9 @@ export function define(command: Command): void {
       const next = (): Entry[] => {
         const { entries, damaged } = reader.read();
         if (damaged > 0) warn(`Skipped ${count(damaged, 'damaged line')} in ${auditFolder()}.`);
-        return (ofSession?.(entries) ?? entries).filter(({ time }) => Date.parse(time) >= (since ?? 0));
+        return (ofSession?.(entries) ?? entries).filter(
+          ({ timestamp }) => Date.parse(timestamp) >= (since ?? 0),
+        );
       };
       const show = (entries: Entry[]): void => {
         for (const entry of entries) print(json ? plainJson(entry) : describe(entry));
@@ -74,19 +76,19 @@ function ago(text: string): number {
 function sessionFilter(wanted: string): (entries: Entry[]) => Entry[] {
   const named = new Set<string | undefined>();
   return (entries) => {
-    for (const { event, session, name } of entries)
-      if (event.startsWith('session.') && name === wanted) named.add(session);
+    for (const { type, session, name } of entries)
+      if (type.startsWith('session.') && name === wanted) named.add(session);
     return entries.filter(({ session }) =>
       named.size > 0 ? named.has(session) : session?.startsWith(wanted),
     );
   };
 }
 
-function describe({ format: _, time, event, who, ...details }: Entry): string {
-  const local = new Date(time).toLocaleString('sv-SE');
+function describe({ format: _, timestamp, type, who, ...details }: Entry): string {
+  const local = new Date(timestamp).toLocaleString('sv-SE');
   const pairs = Object.entries(details).map(([key, value]) => `${word(key)}=${word(value)}`);
   const by = who ? `${word(who.name)} (${word(who.role)})` : '-';
-  return [local, word(event).padEnd(16), by, pairs.join(' ')].join('  ').trimEnd();
+  return [local, word(type).padEnd(16), by, pairs.join(' ')].join('  ').trimEnd();
 }
 
 /** Quoted unless it is plain, so that nobody's text can pass for another field. */

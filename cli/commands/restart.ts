@@ -40,6 +40,6 @@ const restart = withDaemon(async (client, flags: ReachFlags) => {
     '',
     `  ${styles().cyan(status.url ?? '')}`,
     '',
-    `The gateway was replaced, and ${count(status.sessions, 'session')} kept running.`,
+    `The gateway was replaced, and ${count(status.runningSessions, 'session')} kept running.`,
   );
 });

@@ -25,7 +25,7 @@ const STOPPED: Record<keyof Status, null | 0 | false> = {
   anonymous: false,
   reachable: false,
   problem: null,
-  sessions: 0,
+  runningSessions: 0,
   startedAt: null,
 };
 
@@ -52,7 +52,7 @@ export function define(command: Command): void {
 }
 
 function describe(status: Status): string[] {
-  const { version, daemonPid, url, way, problem, sessions, startedAt } = status;
+  const { version, daemonPid, url, way, problem, runningSessions, startedAt } = status;
   const { bold, cyan, dim, yellow } = styles();
   const serving =
     url && way ? `${whereOf(status)}, at ${cyan(url)}` : 'no devices; `pocketty start` lets them in';
@@ -62,7 +62,7 @@ function describe(status: Status): string[] {
       [dim('  Serving'), serving],
       ...(problem ? [[dim('  Problem'), yellow(plainLine(problem))]] : []),
       ...staleParts(status).map(({ cause, fix }) => [dim('  Version'), yellow(`${cause} ${fix}`)]),
-      [dim('  Sessions'), `${sessions} running`],
+      [dim('  Sessions'), `${runningSessions} running`],
       [dim('  Daemon'), `process ${daemonPid}, up ${age(startedAt)}`],
       [dim('  State'), plainLine(homeFolder())],
     ]),

@@ -80,7 +80,7 @@ export class Daemon {
       version: VERSION,
       daemonPid: process.pid,
       ...this.gateway.status,
-      sessions: this.sessions.running.length,
+      runningSessions: this.sessions.running.length,
       startedAt: this.startedAt,
     };
   }

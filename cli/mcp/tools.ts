@@ -39,7 +39,7 @@ const share = tool({
     const request = { session: agent.find(session).id, role: 'watcher', seconds } as const;
     const { url, expiresAt } = await agent.client.request('share.create', request);
     const obstacle = obstacleForGuests(await agent.client.request('daemon.status', {}));
-    return { url, expiresAt: new Date(expiresAt).toISOString(), notes: [obstacle] };
+    return { url, expires: new Date(expiresAt).toISOString(), notes: [obstacle] };
   },
 });
 

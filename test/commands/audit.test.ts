@@ -22,7 +22,7 @@ const textOf = (machine) =>
     .join('');
 const shows = (machine, session, text) => until(async () => (await machine.peek(session)).includes(text));
 const line = (fields) =>
-  JSON.stringify({ format: 1, time: new Date().toISOString(), event: 'x', who: null, ...fields });
+  JSON.stringify({ format: 1, timestamp: new Date().toISOString(), type: 'x', who: null, ...fields });
 
 test("a device's whole visit is logged, with no code, key or keystroke", async () => {
   const machine = await startMachine();
@@ -48,7 +48,7 @@ test("a device's whole visit is logged, with no code, key or keystroke", async (
   await machine.client.request('session.close', { session });
 
   const entries = await entriesOf(machine);
-  const told = entries.map(({ event, who, reason }) => [event, who?.role, reason].filter(Boolean).join(' '));
+  const told = entries.map(({ type, who, reason }) => [type, who?.role, reason].filter(Boolean).join(' '));
   expect(told.sort()).toEqual([
     'device.paired owner',
     'device.revoked local',
@@ -59,7 +59,7 @@ test("a device's whole visit is logged, with no code, key or keystroke", async (
     'refused revoked',
     'request.answered owner',
     'session.closed local',
-    'session.ended',
+    'session.exited',
     'session.locked owner',
     'session.started owner',
     'session.unlocked local',
@@ -78,10 +78,10 @@ test("a guest link's life is logged, without its secret", async () => {
   await machine.client.request('share.create', { session, name: 'Brief', seconds: 1 });
   await until(() => textOf(machine).includes('share.expired'));
   expect((await entriesOf(machine, '--session', session)).slice(1)).toMatchObject([
-    { event: 'share.created', who: { role: 'local' }, share, role: 'watcher' },
-    { event: 'share.revoked', who: { role: 'local' }, share },
-    { event: 'share.created', name: 'Brief' },
-    { event: 'share.expired', who: null, name: 'Brief' },
+    { type: 'share.created', who: { role: 'local' }, share, role: 'watcher' },
+    { type: 'share.revoked', who: { role: 'local' }, share },
+    { type: 'share.created', name: 'Brief' },
+    { type: 'share.expired', who: null, name: 'Brief' },
   ]);
   expect(textOf(machine)).not.toContain(url.slice(-20));
 });
@@ -97,7 +97,7 @@ test('on request, typed lines are logged, without secrets or passwords', async (
   type('swordfish\r');
   await shows(machine, session, '42');
   await machine.stop();
-  const { text } = (await entriesOf(machine)).find(({ event }) => event === 'typed');
+  const { text } = (await entriesOf(machine)).find(({ type }) => type === 'typed');
   expect(text).toBe('TOKEN=[redacted] read -sp Kenn\\wort:; echo $((6*7))\n[hidden]');
 });
 
@@ -114,7 +114,7 @@ test('the command filters, skips a torn line, prints text inertly, and follows t
   mkdirSync(folder);
   const writers = [0, 1].map(() => new Series(folder, 'events', 300));
   writers[0].append(
-    line({ time: '2001-01-01T00:00:00.000Z', event: 'session.started', session: 'abc', name: 'web' }),
+    line({ timestamp: '2001-01-01T00:00:00.000Z', type: 'session.started', session: 'abc', name: 'web' }),
   );
   appendFileSync(filesOf(machine)[0], '{"format":1,"ti');
   writers[1].append(line({ session: 'other', name: 'a\x1b[2J\x9b\u202e\nb' }));
@@ -135,7 +135,7 @@ test('the command filters, skips a torn line, prints text inertly, and follows t
   await until(() => followed);
   const numbers = [...Array(24).keys()];
   for (const n of numbers) {
-    writers[n % 2].append(line({ event: `e${n}`, n }));
+    writers[n % 2].append(line({ type: `e${n}`, n }));
     if (n % 6 === 5) await until(() => parse(followed).at(-1).n === n);
   }
   expect(

@@ -36,7 +36,7 @@ test('flags beat the environment, which beats the file, and each change keeps th
     [['--public-url', 'https://flag.example/tty'], { env }, 'https://flag.example/tty/'],
   ]) {
     expect(await machine.pocketty(['start', ...args], options)).toMatchObject({ code: 0 });
-    expect(await status()).toMatchObject({ url, way: 'proxy', sessions: 1 });
+    expect(await status()).toMatchObject({ url, way: 'proxy', runningSessions: 1 });
   }
   expect((await machine.pocketty(['peek', 'count', '--lines', '99'])).stdout).toBe('47\n48\n49\n50\n');
 });

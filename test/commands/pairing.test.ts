@@ -46,7 +46,7 @@ describe('bare pocketty', () => {
     for (const terminal of [leaving, staying]) await terminal.shows('Waiting for a device');
     leaving.type('\x03');
     expect(await leaving.exited()).toBe(0);
-    expect((await machine.status()).sessions).toBeGreaterThan(0);
+    expect((await machine.status()).runningSessions).toBeGreaterThan(0);
     await machine.stop();
     expect(await staying.exited()).toBe(1);
     await staying.shows('was stopped');
@@ -85,7 +85,7 @@ describe('pocketty <program>', () => {
     const terminal = openTerminal(machine, program);
     await terminal.shows('press Enter');
     terminal.type('\x03');
-    expect([await terminal.exited(), (await machine.status()).sessions]).toEqual([130, 0]);
+    expect([await terminal.exited(), (await machine.status()).runningSessions]).toEqual([130, 0]);
   });
 
   test('a program that ends by itself does not wait for a phone', async () => {

@@ -82,7 +82,7 @@ describe('running a program', () => {
         exitCode: null,
       },
     ]);
-    expect(await json(machine, 'status')).toMatchObject({ gatewayPid: null, url: null, sessions: 1 });
+    expect(await json(machine, 'status')).toMatchObject({ gatewayPid: null, url: null, runningSessions: 1 });
   });
 
   test("--keep-size starts at this terminal's size and leaves it there", async () => {
@@ -110,7 +110,7 @@ describe('running a program', () => {
       code: 1,
       stderr: expect.stringContaining(join(machine.userHome, 'gone')),
     });
-    expect(await machine.status()).toMatchObject({ sessions: 0, gatewayPid: null });
+    expect(await machine.status()).toMatchObject({ runningSessions: 0, gatewayPid: null });
   });
 });
 

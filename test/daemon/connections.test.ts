@@ -100,7 +100,7 @@ test('an oversized frame is refused from its length alone', async () => {
   const socket = connect(machine.socketPath);
   socket.write(Buffer.from([0x7f, 0xff, 0xff, 0xff]));
   expect(Buffer.concat(await socket.toArray()).toString()).toContain('2147483647 bytes is over the limit');
-  expect((await machine.status()).sessions).toBe(0);
+  expect((await machine.status()).runningSessions).toBe(0);
 });
 
 test('unknown frame kinds and fields are ignored, and an unknown method is refused', async () => {
@@ -113,7 +113,7 @@ test('unknown frame kinds and fields are ignored, and an unknown method is refus
   ]);
   await expect
     .poll(() => heard.controls)
-    .toMatchObject([{ error: { code: 'unsupported' } }, { result: { sessions: 0 } }]);
+    .toMatchObject([{ error: { code: 'unsupported' } }, { result: { runningSessions: 0 } }]);
 });
 
 test('a device cannot become the local user, or stop the daemon', async () => {

@@ -76,7 +76,7 @@ test('sessions that a killed daemon lost start again as they were, once, and out
     sizing: 'fixed',
     ...size,
   });
-  expect((await machine.status()).sessions).toBe(1);
+  expect((await machine.status()).runningSessions).toBe(1);
 
   rmSync(doomed, { recursive: true });
   const { stdout, stderr, code } = await machine.pocketty(['lost', 'restart', '--all']);

@@ -10,8 +10,8 @@ import { LogReader } from '../logs/reader.ts';
 /** All that every format's entries will have. */
 const Entry = z.looseObject({
   format: z.int(),
-  time: z.iso.datetime(),
-  event: z.string(),
+  timestamp: z.iso.datetime(),
+  type: z.string(),
   who: z.nullable(Viewer),
   session: z.optional(z.string()),
 });
@@ -25,7 +25,7 @@ export class AuditReader {
   /** The entries that this has not yet returned, and how many lines were no entry. */
   read(): { entries: Entry[]; damaged: number } {
     const lines = this.readers.flatMap((reader) => reader.read()).filter(Boolean);
-    const entries = lines.flatMap(parse).sort((a, b) => Date.parse(a.time) - Date.parse(b.time));
+    const entries = lines.flatMap(parse).sort((a, b) => Date.parse(a.timestamp) - Date.parse(b.timestamp));
     return { entries, damaged: lines.length - entries.length };
   }
 }

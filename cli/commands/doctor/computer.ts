@@ -48,9 +48,9 @@ export function checkConfig(): Finding {
 
 export function checkDaemon(status: Status | undefined): Finding[] {
   if (!status) return [failed('It is not running.', 'Run `pocketty start`.')];
-  const { version, daemonPid, sessions } = status;
+  const { version, daemonPid, runningSessions } = status;
   return [
-    ok(`Version ${version}, process ${daemonPid}, ${count(sessions, 'running session')}.`),
+    ok(`Version ${version}, process ${daemonPid}, ${count(runningSessions, 'running session')}.`),
     ...staleParts(status).map(({ cause, fix }) => warning(cause, fix)),
   ];
 }

@@ -42,7 +42,7 @@ export function auditSession(
   session.turns.lapsed.on(() => write('session.unlocked'));
   session.exited.then(() => {
     typing.flush();
-    write('session.ended', { name: session.name, exitCode: session.exitCode });
+    write('session.exited', { name: session.name, exitCode: session.exitCode });
   });
 }
 

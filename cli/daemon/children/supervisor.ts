@@ -33,7 +33,7 @@ export class Supervisor {
     private readonly sessionIds: () => string[],
   ) {}
 
-  get status(): Omit<Status, 'version' | 'daemonPid' | 'sessions' | 'startedAt'> {
+  get status(): Omit<Status, 'version' | 'daemonPid' | 'runningSessions' | 'startedAt'> {
     const address = this.current?.address;
     return {
       gatewayPid: (address && this.current?.pid) ?? null,

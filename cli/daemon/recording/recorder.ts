@@ -23,7 +23,7 @@ export class Recorder {
     this.path = freshPath(session.name);
     this.started = this.start().catch(async (thrown: unknown) => {
       await rm(this.path, { force: true }).catch(() => {});
-      throw new Failure('unrecorded', `Cannot record "${session.name}": ${causeOf(thrown)}.`);
+      throw new Failure('unwritable', `Cannot record "${session.name}": ${causeOf(thrown)}.`);
     });
   }
 
