@@ -43,7 +43,9 @@ export function define(command: Command): void {
     .action(withSessions(run));
 }
 
-async function run(client: Client, command: string[], flags: Flags): Promise<void> {
+async function run(client: Client, words: string[], flags: Flags): Promise<void> {
+  const isLine = flags.session !== undefined && words.length === 1;
+  const command = isLine ? words.join('') : words;
   const interruption = new AbortController();
   const interrupt = (): void => {
     if (interruption.signal.aborted) {

@@ -51,10 +51,6 @@ export async function exec(client: Client, options: ExecOptions): Promise<ExecRe
   return inShell(client, await client.request('session.get', { session }), options);
 }
 
-/** A single word is a line already. */
-const lineOf = (command: string[] | string): string =>
-  typeof command === 'string' ? command : command.length === 1 ? command.join('') : spell(command);
-
 async function inNewSession(client: Client, options: ExecOptions): Promise<ExecResult> {
   const { command: given, cwd, env, name } = options;
   const command = typeof given === 'string' ? ['sh', '-c', given] : given;
@@ -106,7 +102,8 @@ async function inShell(
 ): Promise<ExecResult> {
   const { command, timeoutMs, signal } = options;
   if (signal?.aborted) throw notBegun();
-  const running = client.request('shell.exec', { session, command: lineOf(command), timeoutMs });
+  const line = typeof command === 'string' ? command : spell(command);
+  const running = client.request('shell.exec', { session, command: line, timeoutMs });
   // If that is refused, the command runs on, and its own result says how it ended.
   const stopListening = onAbort(signal, () => client.request('shell.interrupt', { session }).catch(() => {}));
   try {

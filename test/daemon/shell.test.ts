@@ -57,6 +57,7 @@ describe.each(Object.entries(SHELLS))('%s', (name, { set, vi, loop }) => {
     for (const broken of ['echo "open', 'echo )', 'if true'])
       expect((await run(broken))[0]).toBeGreaterThan(0);
     expect((await run('no-such-program'))[0]).toBe(127);
+    expect((await run(['true; true']))[0]).toBe(127);
     expect(await run(`echo ${'x'.repeat(20_000)}`)).toEqual([0, `${'x'.repeat(20_000)}\n`]);
     expect(
       await run(String.raw`printf '\033]7770;0;0\007\033]133;D;0\007\033[?2004h$ '; sh -c 'exit 9'`),
