@@ -51,3 +51,11 @@ export const configPath = (): string => homeFile('config.json');
 
 /** Throws `unreadable`, naming the line. */
 export const readConfig = (): Config => readChecked(configPath(), Config);
+
+/**
+ * As `readConfig`, but it minds only this key. A daemon outlives upgrades, so the rest of the file may
+ * be meant for a newer version.
+ */
+export function readSetting<K extends keyof Config>(key: K): Config[K] {
+  return readChecked(configPath(), z.object({ [key]: Config.shape[key] }))[key] as Config[K];
+}

@@ -2,13 +2,13 @@
 
 import { Failure } from '../../protocol/failure.ts';
 import { MEGABYTE, sizeText } from '../../protocol/transfer/size.ts';
-import { readConfig } from './config.ts';
+import { readSetting } from './config.ts';
 
 const DEFAULT_MAX_FILE_MEGABYTES = 100;
 
 /** Throws `limit` if a file of this size may not be moved, and `unreadable` if the limit is unknown. */
 export function checkFileSize(bytes: number): void {
-  const limit = (readConfig().maxFileMegabytes ?? DEFAULT_MAX_FILE_MEGABYTES) * MEGABYTE;
+  const limit = (readSetting('maxFileMegabytes') ?? DEFAULT_MAX_FILE_MEGABYTES) * MEGABYTE;
   if (bytes <= limit) return;
   throw new Failure(
     'limit',

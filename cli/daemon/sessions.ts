@@ -11,7 +11,7 @@ import { cut, plainLine } from '../../protocol/text.ts';
 import { withHooks } from './session/injection.ts';
 import type { Launch } from './session/program.ts';
 import { Session } from './session/session.ts';
-import { sessionSettings } from './session/settings.ts';
+import { sessionSetting } from './session/settings.ts';
 
 /** Exited sessions stay readable; past this many, the one that exited first is dismissed. */
 export const MAX_EXITED_SESSIONS = 64;
@@ -110,7 +110,7 @@ export class Sessions {
   private start(name: string, launch: Launch, request: Params<'session.create'>): Session {
     if (this.ending) throw new Failure('stopped', 'pocketty is stopping. Try again in a moment.');
     const id = randomId(ID_BYTES);
-    const session = new Session(id, name, withHooks(id, launch), request, sessionSettings().historyLines);
+    const session = new Session(id, name, withHooks(id, launch), request, sessionSetting('historyLines'));
     this.byId.set(id, session);
     // Dismissing it unseats its viewers, and news of that would put it back on every list.
     session.changed.on(() => this.byId.has(id) && this.changed.emit(session));

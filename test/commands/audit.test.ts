@@ -88,7 +88,8 @@ test("a guest link's life is logged, without its secret", async () => {
 
 test('on request, typed lines are logged, without secrets or passwords', async () => {
   const machine = await startDaemon();
-  writeFileSync(join(machine.home, 'config.json'), '{ "auditInput": true }');
+  // Neither a later version's key nor a fault in another may turn it off.
+  writeFileSync(join(machine.home, 'config.json'), '{ "auditInput": true, "later": 1, "historyLines": -1 }');
   const session = await machine.run();
   const type = (keys) => [...keys].map((key) => machine.client.input(session.id, key));
   await shows(machine, session, '$');

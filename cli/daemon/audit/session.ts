@@ -6,7 +6,7 @@ import type { Party } from '../../../protocol/party.ts';
 import { type AuditFields, audit } from '../../audit/audit.ts';
 import type { Launch } from '../session/program.ts';
 import type { Session } from '../session/session.ts';
-import { sessionSettings } from '../session/settings.ts';
+import { sessionSetting } from '../session/settings.ts';
 import { type Sight, Transcript } from './transcript.ts';
 import { Typing } from './typing.ts';
 
@@ -24,7 +24,7 @@ export function auditSession(
   const { name, cwd } = session.info;
   // Not `info`'s: that may be cut in the middle of a secret, which is then not recognized.
   const command = launch.command.map(quote).join(' ');
-  const { auditInput } = sessionSettings();
+  const auditInput = sessionSetting('auditInput');
   write('session.started', {
     who,
     name,

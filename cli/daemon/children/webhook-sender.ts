@@ -7,7 +7,7 @@ import { systemClock } from '../../../protocol/clock.ts';
 import { Failure } from '../../../protocol/failure.ts';
 import type { SessionInfo } from '../../../protocol/session.ts';
 import { builtPath, installation } from '../../build.ts';
-import { configPath, readConfig } from '../../config/config.ts';
+import { configPath, readSetting } from '../../config/config.ts';
 import type { Webhook } from '../../config/webhooks.ts';
 import type { Log } from '../../log.ts';
 import { type Gap, LAST_CALL_MS, type ToSender } from '../../webhooks/ipc.ts';
@@ -75,7 +75,7 @@ export class WebhookSender {
   /** A file with a fault changes nothing: it may be half edited. */
   private read(): Webhook[] {
     try {
-      const { webhooks = [] } = readConfig();
+      const webhooks = readSetting('webhooks') ?? [];
       this.fault = '';
       return webhooks;
     } catch (thrown) {

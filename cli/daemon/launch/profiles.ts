@@ -8,7 +8,7 @@ import { Failure } from '../../../protocol/failure.ts';
 import type { Params, Result } from '../../../protocol/messages.ts';
 import type { FieldValues, Profile } from '../../../protocol/profiles.ts';
 import { plainLine } from '../../../protocol/text.ts';
-import { readConfig } from '../../config/config.ts';
+import { readSetting } from '../../config/config.ts';
 import type { ProfileSpec } from '../../config/profiles.ts';
 import { locateProgram } from '../../find-program.ts';
 import { expandHome } from '../../tilde.ts';
@@ -27,7 +27,7 @@ const builtIn = ({ name, title, args }: Agent): ProfileSpec => ({
 
 function configured(): { specs: Map<string, ProfileSpec>; problem?: Failure } {
   try {
-    return { specs: new Map(Object.entries(readConfig().profiles ?? {})) };
+    return { specs: new Map(Object.entries(readSetting('profiles') ?? {})) };
   } catch (thrown) {
     return { specs: new Map(), problem: Failure.from(thrown) };
   }

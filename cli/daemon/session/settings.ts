@@ -1,12 +1,12 @@
 /** What the config file says about new sessions. */
 
-import { type Config, readConfig } from '../../config/config.ts';
+import { type Config, readSetting } from '../../config/config.ts';
 
 /** A fault in the file is reported by `start`, `status` and `doctor`. It keeps no shell from opening. */
-export function sessionSettings(): Pick<Config, 'auditInput' | 'historyLines'> {
+export function sessionSetting<K extends 'auditInput' | 'historyLines'>(key: K): Config[K] | undefined {
   try {
-    return readConfig();
+    return readSetting(key);
   } catch {
-    return {};
+    return undefined;
   }
 }
