@@ -1,7 +1,7 @@
 /** A terminal's links, plain and OSC 8, for a finger or a mouse. */
 
 import type { Terminal } from '@xterm/xterm';
-import { CELL_WORDS } from '../../../protocol/screen/internals.ts';
+import { CELL_WORDS, WORD } from '../../../protocol/screen/internals.ts';
 import type { Mirror } from '../../../protocol/screen/mirror.ts';
 import { BACKGROUND } from '../../../protocol/screen/style.ts';
 import { closeSheet, openSheet, Sheet } from '../../ui/sheet.tsx';
@@ -9,8 +9,6 @@ import type { Cell } from '../grid.ts';
 import { ADDRESS, showsItsSite, webAddress } from './address.ts';
 import { copy } from './clipboard.ts';
 import { covers, spansIn } from './line.ts';
-
-const BACKGROUND_WORD = 2;
 
 /** Its listeners end with the terminal. */
 export class Links {
@@ -43,7 +41,7 @@ export class Links {
   private targetAt({ x, y }: Cell): string | undefined {
     const line = this.mirror.core._bufferService.buffer.lines.get(y);
     // Text that overwrites a link clears only this flag.
-    const extended = (line?._data[CELL_WORDS * x + BACKGROUND_WORD] ?? 0) & BACKGROUND.extended;
+    const extended = (line?._data[CELL_WORDS * x + WORD.background] ?? 0) & BACKGROUND.extended;
     return extended ? this.mirror.links.get(line?._extendedAttrs[x]?._urlId ?? 0)?.uri : undefined;
   }
 }
