@@ -18,6 +18,8 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   process.exit(1);
 });
 process.stderr.on('error', () => {});
+// With nothing left to do, there is no need to wait while V8 takes its heap apart.
+process.on('beforeExit', () => process.exit());
 
 function fail(thrown: unknown): void {
   const failure = Failure.from(thrown);

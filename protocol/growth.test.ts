@@ -5,12 +5,12 @@ import { Wire } from './client/wire.ts';
 import { systemClock } from './clock.ts';
 import { decodeFrame, encodeControl } from './frames.ts';
 import { linkPair } from './link.ts';
-import { events, methods } from './messages.ts';
+import { events, METHOD_NAMES, schemasOf } from './messages.ts';
 import { Snapshot } from './screen/snapshot.ts';
 import { SessionInfo } from './session.ts';
 
 test('no result, event or snapshot has a set of words that a later version cannot add to', () => {
-  const told = [...Object.values(methods).map(({ result }) => result), ...Object.values(events), Snapshot];
+  const told = [...METHOD_NAMES.map((name) => schemasOf(name).result), ...Object.values(events), Snapshot];
   for (const schema of told) {
     const accepted = JSON.stringify(z.toJSONSchema(schema, { io: 'input', unrepresentable: 'any' }));
     expect(accepted).not.toMatch(/"(enum|const)":|"additionalProperties":false/);
@@ -23,8 +23,10 @@ test('an unknown word is read as a known one when it is told, and refused when i
   expect(check(schema, { state: 'done' }, 'It')).toEqual({ state: 'done' });
   for (const data of [{ state: 7 }, {}]) expect(() => check(schema, data, 'It')).toThrow('"state"');
 
-  expect(() => check(methods['session.create'].params, { sizing: 'largest' }, 'It')).toThrow('"sizing"');
-  expect(() => check(methods.identify.params, { role: 'admin', id: '', name: '' }, 'It')).toThrow('"role"');
+  expect(() => check(schemasOf('session.create').params, { sizing: 'largest' }, 'It')).toThrow('"sizing"');
+  expect(() => check(schemasOf('identify').params, { role: 'admin', id: '', name: '' }, 'It')).toThrow(
+    '"role"',
+  );
 });
 
 test("a later daemon's request is answered with unsupported, and not taken for a reply", async () => {

@@ -20,30 +20,40 @@ const entries = {
   mcp: 'cli/mcp/server.ts',
 };
 
-/** Commander loads child_process, and with it dgram, for a feature that we do not use. */
-const lazySpawn = {
-  name: 'lazy-spawn',
+/** A plugin that changes one passage of one file. The build fails if the passage has gone. */
+const patch = (file, passage, replacement) => ({
+  name: 'patch',
   transform: {
-    filter: { id: /commander[/\\]lib[/\\]command\.js$/ },
-    handler: (code) =>
-      code.replace(
-        "require('node:child_process')",
-        "{ spawn: (...args) => require('node:child_process').spawn(...args) }",
-      ),
+    filter: { id: file },
+    handler(code, id) {
+      if (!code.includes(passage)) this.error(`${id} no longer holds ${passage}`);
+      return code.replace(passage, replacement);
+    },
   },
-};
+});
+
+/** Commander loads child_process, and with it dgram, for a feature that we do not use. */
+const lazySpawn = patch(
+  /commander[/\\]lib[/\\]command\.js$/,
+  "require('node:child_process')",
+  "{ spawn: (...args) => require('node:child_process').spawn(...args) }",
+);
 
 /** fflate builds its tables as it loads, and most commands open no view. */
-const lazyInflate = {
-  name: 'lazy-inflate',
-  transform: {
-    filter: { id: /client[/\\]view\.ts$/ },
-    handler: (code) =>
-      code.replace(
-        "import { inflate } from './inflate.ts'",
-        "const inflate = (frame) => require('./inflate.ts').inflate(frame)",
-      ),
-  },
+const lazyInflate = patch(
+  /client[/\\]view\.ts$/,
+  "import { inflate } from './inflate.ts'",
+  "const inflate = (frame) => require('./inflate.ts').inflate(frame)",
+);
+
+/** What nearly every command loads, with all that it imports. */
+const COMMON = /cli[/\\]commands[/\\](client|output[/\\](examples|table|wording))\.ts$/;
+
+/** A person waits for every command, and CommonJS that is short, ASCII and in few files starts soonest. */
+const QUICK_START = {
+  format: 'cjs',
+  minify: { compress: true, mangle: true, codegen: { removeWhitespace: true, asciiOnly: true } },
+  codeSplitting: { groups: [{ name: 'common', test: COMMON }] },
 };
 
 const sources = fingerprint();
@@ -53,8 +63,8 @@ process.env.NODE_ENV = 'production';
 rmSync(out, { recursive: true, force: true });
 // One bundle for each program, so that a command loads only its own code.
 for (const [name, input] of Object.entries(entries)) {
-  // CommonJS starts sooner, and a person waits for every command.
-  const [format, ending] = name === 'pocketty' ? ['cjs', 'cjs'] : ['esm', 'js'];
+  const isCommand = name === 'pocketty';
+  const ending = isCommand ? 'cjs' : 'js';
   results.push(
     await bundle({
       cwd: root,
@@ -63,11 +73,10 @@ for (const [name, input] of Object.entries(entries)) {
       external: Object.keys(manifest.dependencies),
       // Its main file hides its imports from a bundler.
       resolve: { alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js' } },
-      plugins: format === 'cjs' ? [lazySpawn, lazyInflate] : [lazySpawn],
+      plugins: isCommand ? [lazySpawn, lazyInflate] : [lazySpawn],
       output: {
         dir: out,
-        format,
-        // Every command would read them, and Commander's alone are tens of kilobytes.
+        ...(isCommand ? QUICK_START : { format: 'esm' }),
         comments: { jsdoc: false },
         entryFileNames: `${name}.${ending}`,
         chunkFileNames: `${name}-[name]-[hash].${ending}`,

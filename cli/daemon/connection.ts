@@ -7,7 +7,13 @@ import { Failure } from '../../protocol/failure.ts';
 import { type Control, decodeFrame, encodeControl, type InputFrame } from '../../protocol/frames.ts';
 import { MAX_FRAME_BYTES, MAX_SESSIONS } from '../../protocol/limits.ts';
 import type { Link } from '../../protocol/link.ts';
-import { type EventData, type EventName, type Method, methods } from '../../protocol/messages.ts';
+import {
+  type EventData,
+  type EventName,
+  METHOD_NAMES,
+  type Method,
+  schemasOf,
+} from '../../protocol/messages.ts';
 import type { Party, Viewer } from '../../protocol/party.ts';
 import { RateLimit } from '../../protocol/rate-limit.ts';
 import type { SessionInfo } from '../../protocol/session.ts';
@@ -174,7 +180,7 @@ export class Connection {
   }
 
   private dispatch(name: string, params: unknown): unknown {
-    if (!Object.hasOwn(methods, name)) {
+    if (!METHOD_NAMES.includes(name as Method)) {
       throw new Failure(
         'unsupported',
         `The daemon does not know "${plainLine(name, MAX_QUOTED_LENGTH)}". It may need an upgrade.`,
@@ -192,7 +198,7 @@ export class Connection {
         `${MAX_WAITING_REQUESTS} requests are waiting on this connection. Let some end, or open another.`,
       );
     }
-    const checked = check(methods[method].params, params ?? {}, `The request ${method}`, 'bad-request');
+    const checked = check(schemasOf(method).params, params ?? {}, `The request ${method}`, 'bad-request');
     if (!opening && 'session' in checked) this.authorize(method, checked.session as string | undefined);
     return handlers[method](checked as never, { daemon: this.daemon, connection: this });
   }

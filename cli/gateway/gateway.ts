@@ -7,7 +7,7 @@ import { check } from '../../protocol/check.ts';
 import { systemClock } from '../../protocol/clock.ts';
 import { Failure } from '../../protocol/failure.ts';
 import { type Link, linkPair } from '../../protocol/link.ts';
-import { methods, type Params, type Result } from '../../protocol/messages.ts';
+import { type Params, type Result, schemasOf } from '../../protocol/messages.ts';
 import type { Party } from '../../protocol/party.ts';
 import { Multipath } from '../../protocol/paths/multipath.ts';
 import type { Reach } from '../../protocol/reach.ts';
@@ -154,7 +154,7 @@ export async function startGateway(
 }
 
 const paramsOf = <M extends GatewayMethod>(method: M, params: unknown): Params<M> =>
-  check(methods[method].params, params, 'The request', 'bad-request') as Params<M>;
+  check(schemasOf(method).params, params, 'The request', 'bad-request') as Params<M>;
 
 function loadIdentity(): Identity {
   let stored = identityFile.read();

@@ -6,7 +6,7 @@ import { Failure } from '../failure.ts';
 import { type Control, decodeFrame, encodeFrame, type Frame, type StreamFrame } from '../frames.ts';
 import { MAX_FRAME_BYTES } from '../limits.ts';
 import type { Link } from '../link.ts';
-import { type Method, methods, type Params, type Result } from '../messages.ts';
+import { type Method, type Params, type Result, schemasOf } from '../messages.ts';
 
 /** Acknowledgements wait this long for company, unless `ACK_BYTES` have arrived. */
 const ACK_DELAY_MS = 10;
@@ -48,7 +48,7 @@ export class Wire {
     this.waiting.set(id, (reply) => {
       if (reply instanceof Failure) done(reply);
       else if (reply.error) done(Failure.fromData(reply.error));
-      else done(check(methods[method].result, reply.result, `The reply to ${method}`) as Result<M>);
+      else done(check(schemasOf(method).result, reply.result, `The reply to ${method}`) as Result<M>);
     });
     this.link.send(bytes);
   }

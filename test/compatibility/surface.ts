@@ -5,7 +5,7 @@ import * as z from 'zod/mini';
 import { buildParser } from '../../cli/commands/parser.ts';
 import { Config } from '../../cli/config/config.ts';
 import { tools } from '../../cli/mcp/tools.ts';
-import { events, methods } from '../../protocol/messages.ts';
+import { events, METHOD_NAMES, schemasOf } from '../../protocol/messages.ts';
 import { PushMessage } from '../../protocol/push.ts';
 import { SOCKET_PATHS, socketUrl } from '../../protocol/relay.ts';
 import { startRelay } from '../harness/relay.ts';
@@ -97,9 +97,9 @@ export async function surfaceOf(machine) {
   watch(machine.client, await machine.client.request('session.get', { session: 'main' }));
   const lines = [
     ...commandLines(await buildParser(['--help']), 'pocketty'),
-    ...Object.entries(methods).flatMap(([name, { params, result }]) => [
-      ...described(`method ${name} params`, params, 'input'),
-      ...described(`method ${name} result`, result, 'output'),
+    ...METHOD_NAMES.flatMap((name) => [
+      ...described(`method ${name} params`, schemasOf(name).params, 'input'),
+      ...described(`method ${name} result`, schemasOf(name).result, 'output'),
     ]),
     ...Object.entries(events).flatMap(([name, data]) => described(`event ${name}`, data, 'output')),
     ...Object.entries(tools).flatMap(([name, tool]) => described(`tool ${name}`, tool.inputSchema, 'input')),

@@ -3,7 +3,7 @@ import { audiences, rules } from '../../cli/daemon/roles.ts';
 import { fromUtf8 } from '../../protocol/bytes.ts';
 import { Client } from '../../protocol/client/client.ts';
 import { encodeControl } from '../../protocol/frames.ts';
-import { events, methods } from '../../protocol/messages.ts';
+import { events, METHOD_NAMES } from '../../protocol/messages.ts';
 import { Party } from '../../protocol/party.ts';
 import { startDaemon } from '../harness/machine.ts';
 import { until } from '../harness/until.ts';
@@ -49,14 +49,14 @@ const AGENT = [
 ];
 
 test('every method and every event has a rule', () => {
-  expect(Object.keys(rules).sort()).toEqual([...Object.keys(methods), 'input', 'resize'].sort());
+  expect(Object.keys(rules).sort()).toEqual([...METHOD_NAMES, 'input', 'resize'].sort());
   expect(Object.keys(audiences).sort()).toEqual(Object.keys(events).sort());
 });
 
 test('each role is refused every method that is not its own', async () => {
   const machine = await startDaemon();
   const session = await machine.run('cat');
-  const except = (pattern) => Object.keys(methods).filter((name) => !pattern.test(name));
+  const except = (pattern) => METHOD_NAMES.filter((name) => !pattern.test(name));
   const allowed = {
     local: except(/^push\./),
     owner: except(/^(identify|hook\.report|ice\.check|daemon\.(?!status))/),
@@ -68,7 +68,7 @@ test('each role is refused every method that is not its own', async () => {
     const { client } = await enter(machine, role, session);
     const passed = [];
     // `identify` comes last, since a failed one ends the connection.
-    for (const method of Object.keys(methods).reverse()) {
+    for (const method of METHOD_NAMES.toReversed()) {
       // No method takes a number, so one that is allowed gets as far as its parameters, and does nothing.
       const { code } = await client.request(method, 0).catch((failure) => failure);
       expect(['forbidden', 'bad-request']).toContain(code);
