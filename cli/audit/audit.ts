@@ -11,6 +11,8 @@ import { Series } from './series.ts';
 
 const AUDIT_FORMAT = 1;
 const MAX_VALUE_LENGTH = 4096;
+/** These hold no secret, though a hash or a long path can look like a line of a private key. */
+const VERBATIM = ['sha256', 'path', 'cwd', 'worktree'];
 
 /** What a stranger or a guest can cause at will is capped apart, so that it pushes nothing else out. */
 const SERIES_OF: Record<string, string> = {
@@ -51,8 +53,8 @@ export function audit(type: string, { who, ...details }: AuditFields = {}): void
       ...details,
     };
     if (who) entry.who = { role: who.role, id: who.id, name: who.name };
-    const line = JSON.stringify(entry, (_, value: unknown) =>
-      typeof value === 'string' ? abridge(redact(value)) : value,
+    const line = JSON.stringify(entry, (field, value: unknown) =>
+      typeof value === 'string' ? abridge(VERBATIM.includes(field) ? value : redact(value)) : value,
     );
 
     // A state folder that was removed stays so.

@@ -70,6 +70,14 @@ test("a device's whole visit is logged, with no code, key or keystroke", async (
   for (const path of filesOf(machine)) expect(statSync(path).mode & 0o777).toBe(0o600);
 });
 
+test('a hash and a path are logged whole, though they look like parts of a key', async () => {
+  const machine = await startDaemon();
+  const path = join(machine.userHome, 'token=1');
+  writeFileSync(path, 'notes');
+  const { sha256 } = await machine.client.request('download.open', { path });
+  expect(await entriesOf(machine)).toMatchObject([{ type: 'file.downloaded', path, sha256 }]);
+});
+
 test("a guest link's life is logged, without its secret", async () => {
   const machine = await startMachine();
   const { id: session } = await machine.run('cat');
