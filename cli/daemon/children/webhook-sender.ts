@@ -72,7 +72,7 @@ export class WebhookSender {
     }
   }
 
-  /** A file with a fault changes nothing: it may be half edited. */
+  /** A fault changes nothing: the file may be half edited. */
   private read(): Webhook[] {
     try {
       const webhooks = readSetting('webhooks') ?? [];

@@ -20,7 +20,7 @@ test('a recording that fails to start after it was stopped leaves the next one r
   const first = Promise.allSettled([recordings.start(session, by), recordings.stop(session, by)]);
   session.name = 'short';
   const { path } = await recordings.start(session, by);
-  expect(await first).toMatchObject([{ reason: { code: 'unrecorded' } }, { status: 'rejected' }]);
+  expect(await first).toMatchObject([{ reason: { code: 'unwritable' } }, { status: 'rejected' }]);
   expect(await recordings.list()).toMatchObject([{ path, session: 'one' }]);
   expect(await recordings.stop(session, by)).toMatchObject({ path });
 });
