@@ -8,6 +8,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { serveFile } from '../../relay/app-files.ts';
 import { launchFullBrowser, openPhone } from '../harness/browser.ts';
 import { built, startMachine, temporaryFolder } from '../harness/machine.ts';
+import { until } from '../harness/until.ts';
 
 const BASE = '/some/path/';
 const hashOf = (text) => createHash('sha256').update(text).digest('base64');
@@ -132,12 +133,14 @@ test("a tunnel's login page is never kept as the app, and can still be reached",
   upgrade(tunnel);
   // The worst moment: the login runs out just after the new worker's script was fetched.
   Object.assign(tunnel, { intercept: loginPage, spare: (path) => path === 'sw.js' });
-  const outcome = await page.evaluate(async () => {
+  const install = async () => {
     const { installing } = await (await navigator.serviceWorker.ready).update();
-    await new Promise((resolve) => installing.addEventListener('statechange', resolve));
-    return installing.state;
-  });
-  expect(outcome).toBe('redundant');
+    if (installing?.state === 'installing')
+      await new Promise((resolve) => installing.addEventListener('statechange', resolve));
+    return installing?.state;
+  };
+  // An update joins one that the app has under way, which may have fetched the old script.
+  expect(await until(() => page.evaluate(install))).toBe('redundant');
 
   tunnel.spare = () => false;
   await page.reload();

@@ -20,7 +20,9 @@ async function answer(machine, session, title, reply) {
 test('a shell with no set-up is working while it runs a command', async () => {
   const machine = await startDaemon();
   const session = await machine.run();
-  machine.client.input(session.id, 'sleep 600\r');
+  machine.client.input(session.id, 'sh -c "echo up$((5)); exec sleep 600"\r');
+  // Enter alone makes it working, and bash loses a Ctrl-C that comes while it starts the command.
+  await until(async () => (await machine.peek(session)).includes('up5'));
   await until(() => infoOf(machine, session).state === 'working');
   machine.client.input(session.id, '\x03');
   await until(() => infoOf(machine, session).state === 'idle');

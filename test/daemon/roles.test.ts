@@ -85,6 +85,7 @@ test('a guest learns nothing of other sessions, devices, folders or requests', a
   const owner = await enter(machine, 'owner');
   const guest = await enter(machine, 'writer', shared);
   watch(owner.client, shared);
+  await until(() => guest.client.sessions[0].viewers.length === 1);
   const viewer = watch(guest.client, shared, { inside: other.id });
 
   const refusals = [];
