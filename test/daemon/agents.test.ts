@@ -57,7 +57,8 @@ test("an agent's keys bear its name, and yield to a person's", async () => {
     code: 'busy',
   });
   await agent.flushed();
-  expect([refused, await machine.peek(session)]).toEqual([['busy'], 'script agent person']);
+  expect(refused).toEqual(['busy']);
+  await expect.poll(() => machine.peek(session)).toBe('script agent person');
 });
 
 test('a request for leave outlasts what happens in the terminal, and ends with whoever asked', async () => {

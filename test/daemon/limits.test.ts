@@ -78,7 +78,7 @@ test('a connection that waits for too much is refused more, and one that never r
   await client.request('daemon.status', {});
 
   // Each answer is half a megabyte, and one key makes all of them due.
-  const full = await machine.run(`yes ${'x'.repeat(70)} | head -7000; echo end; cat`);
+  const full = await machine.run(`yes ${'x'.repeat(70)} | head -7000; printf end; cat`);
   await wait(client, { session: full.id, match: /end/ });
   const { offset } = await client.request('session.read', { session: full.id });
   const deaf = new SocketLink(connect(machine.socketPath).pause());

@@ -64,6 +64,7 @@ describe.each(Object.entries(SHELLS))('%s', (name, { set, vi, loop }) => {
     ).toEqual([9, '$ ']);
 
     expect(await run(vi)).toEqual([0, '']);
+    await shows(/\$$/);
     type('\x1b');
     expect(await run('echo vi')).toEqual([0, 'vi\n']);
     expect((await run('sleep 100 &'))[0]).toBe(0);
@@ -94,6 +95,7 @@ describe.each(Object.entries(SHELLS))('%s', (name, { set, vi, loop }) => {
     await shows(/^spinning$/m);
     type('\x03');
     expect((await spinning)[0]).toBe(130);
+    await shows(/\$$/);
 
     const person = await machine.connect();
     watch(person, session);
@@ -145,6 +147,8 @@ test('shells that announce no prompt work too, and other programs are refused', 
   expect(await run(fish, `echo $WORD ${'x'.repeat(5000)} | wc -c`)).toMatchObject({
     text: expect.stringContaining('5004'),
   });
+  // A command with a short timeout gives the prompt only a second.
+  await expect.poll(() => machine.peek(fish)).toMatch(/5004\n.*[>#]$/s);
   await exec(machine.client, { session: fish.id, command: 'while true; end', timeoutMs: 50 });
   machine.client.input(shell.id, 'echo half');
   expect(await Promise.all([shell, fish, ...others].map((session) => run(session, 'echo intruder')))).toEqual(

@@ -1,4 +1,4 @@
-import { readdirSync, readlinkSync, writeFileSync } from 'node:fs';
+import { readdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { startDaemon } from '../harness/machine.ts';
@@ -83,8 +83,11 @@ test.runIf(process.platform === 'linux')(
     const machine = await startDaemon();
     await machine.run(['cat']);
     await machine.serve();
+    // One look at each descriptor, since any other may close once it is listed.
+    const isTerminal = (path) =>
+      statSync(path, { throwIfNoEntry: false })?.rdev === statSync('/dev/ptmx').rdev;
     const terminals = (pid) =>
-      readdirSync(`/proc/${pid}/fd`).filter((fd) => readlinkSync(`/proc/${pid}/fd/${fd}`).endsWith('ptmx'));
+      readdirSync(`/proc/${pid}/fd`).filter((fd) => isTerminal(`/proc/${pid}/fd/${fd}`));
     const { daemonPid, gatewayPid } = await machine.status();
     expect([terminals(daemonPid).length, terminals(gatewayPid).length]).toEqual([1, 0]);
   },

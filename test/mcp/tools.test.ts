@@ -27,7 +27,7 @@ test('an agent opens a shell, runs, types, waits, pages through output, shares a
     exitCode: 1,
     output: expect.stringMatching(/^kept in \/usr\n?$/),
   });
-  expect(machine.client.sessions[0].typist).toMatchObject({ name: 'Robot', role: 'agent' });
+  await expect.poll(() => machine.client.sessions[0].typist).toMatchObject({ name: 'Robot', role: 'agent' });
 
   const asking = await call('run', { session, command: 'read -p "Who? " who; echo "hi $who"', timeout: 1 });
   expect(asking).toMatchObject({ exitCode: null, note: expect.stringContaining('still running') });
@@ -150,6 +150,7 @@ test('ssh as the command reaches another machine, where the rules still hold', a
   expect(await call('wait', { session, match: '^from [\\d.]+ ', since: offset })).toMatchObject({
     match: 'from 127.0.0.1',
   });
+  expect(await call('wait', { session, match: '^far\\$', since: offset })).toMatchObject({ met: true });
   expect((await call('send', { session, text: 'touch ~/x', enter: true })).error).toMatch(/refuses/);
   expect(await call('run', { session, command: 'test -n "$SSH_CLIENT"' })).toMatchObject({ exitCode: 0 });
   await call('run', { session, command: 'deploy', timeout: 0.05 });
