@@ -101,7 +101,11 @@ test('on request, typed lines are logged, without secrets or passwords', async (
   const session = await machine.run();
   const type = (keys) => [...keys].map((key) => machine.client.input(session.id, key));
   await shows(machine, session, '$');
-  type('TOKEN=hunter2; read -sp Kenn\\wort:; echo $((6*7))\r');
+  // A line is hidden if its echo is late, or if a key follows an echo that so far reads like a password prompt.
+  const command = 'TOKEN=hunter2; read -sp Kenn\\wort:; echo $((6*7))';
+  machine.client.input(session.id, command);
+  await shows(machine, session, command);
+  type('\r');
   await shows(machine, session, 'Kennwort:');
   type('swordfish\r');
   await shows(machine, session, '42');

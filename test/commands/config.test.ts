@@ -38,6 +38,7 @@ test('flags beat the environment, which beats the file, and each change keeps th
     expect(await machine.pocketty(['start', ...args], options)).toMatchObject({ code: 0 });
     expect(await status()).toMatchObject({ url, way: 'proxy', runningSessions: 1 });
   }
+  await machine.pocketty(['wait', 'count', '--match', '^50$']);
   expect((await machine.pocketty(['peek', 'count', '--lines', '99'])).stdout).toBe('47\n48\n49\n50\n');
 });
 

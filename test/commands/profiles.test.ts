@@ -54,6 +54,7 @@ test('profiles start alone or as a group, with values as arguments and their env
   expect(audited).not.toContain('hush');
 
   const partly = await run('--profile', 'review', '--profile', 'broken', '--profile', 'claude');
+  await expect.poll(() => client.sessions).toHaveLength(4);
   expect(partly).toMatchObject({ code: 127, stdout: `${client.sessions[3].id}\n` });
   expect(partly.stderr).toMatch(/"broken" did not start.*Started: "review-2". Not tried: "claude"/);
   expect((await run('--profile', 'review', '--profile', 'nope')).stderr).toContain(

@@ -39,6 +39,8 @@ test('after an upgrade that removed the old files, restart runs the new code and
   const { daemonPid, url } = before;
   expect(await machine.status()).toMatchObject({ daemonPid, url, gatewayVersion: manifest.version });
   expect(isAlive(before.gatewayPid)).toBe(false);
+  // Keys that wait too long for a link are dropped as stale.
+  await until(() => phone.client.status.phase === 'online');
   viewer.type('still here');
   await until(() => viewer.text().includes('still here'));
   const later = await machine.run('test -f "$POCKETTY_HOOK" && echo hooks work');

@@ -13,8 +13,12 @@ test('the desk is told of a lock, loses its keys, and takes the input back', asy
   await desk.shows('top row');
   expect((await machine.pocketty(['lock', 'web'])).stderr).toContain('Several viewers match');
 
-  expect((await machine.pocketty(['lock', 'web', machine.client.greeting.viewer])).code).toBe(0);
-  await desk.shows('Ctrl-T takes it back');
+  // The notice goes by itself, perhaps before the command has ended.
+  const [locked] = await Promise.all([
+    machine.pocketty(['lock', 'web', machine.client.greeting.viewer]),
+    desk.shows('Ctrl-T takes it back'),
+  ]);
+  expect(locked.code).toBe(0);
   desk.type('dropped\r');
   expect((await machine.pocketty(['ls'])).stdout).toContain('locked to This computer');
   expect(await machine.pocketty(['send', 'web', 'refused'])).toMatchObject({
@@ -23,8 +27,8 @@ test('the desk is told of a lock, loses its keys, and takes the input back', asy
   });
 
   desk.type('\x14');
-  await desk.shows('top row');
   await until(() => machine.client.sessions[0].lock === null);
+  await desk.shows('top row');
   desk.type('mine');
   await desk.shows('mine');
   expect([desk.screen(), await machine.peek(session)]).toEqual(['top row\nmine', 'top row\nmine']);

@@ -55,7 +55,7 @@ test('a worktree keeps the subfolder, outlasts its on-exit command, and a failed
     cwd: join(repository, 'src'),
     env: { GIT_DIR: '/none' },
   });
-  const [job] = machine.client.sessions;
+  const job = await until(() => machine.client.sessions.find(({ name }) => name === 'job'));
   expect(job.cwd).toBe(join(job.worktree, 'src'));
   expect(stderr).toContain(job.worktree);
   const kept = 'It goes once the on-exit command has ended, unless it holds work.';
