@@ -96,7 +96,9 @@ test('a machine that connects again elsewhere replaces its stale self and keeps 
 
 test('without Redis an instance serves its own machines, and once Redis is back empty all is registered again', async () => {
   const changes = [];
-  const { redis, a, b } = await setUp({ changed: (lost) => changes.push(lost) });
+  let skippedMs = 0;
+  const clock = { ...systemClock, now: () => systemClock.now() + skippedMs };
+  const { redis, a, b } = await setUp({ clock, changed: (lost) => changes.push(lost) });
   const [machine, mover] = [addMachine(a), addMachine(a)];
   const [near, far] = [await view(a, machine.dial), await view(b, machine.dial)];
   await redis.kill();
@@ -104,6 +106,8 @@ test('without Redis an instance serves its own machines, and once Redis is back 
   await expect(b.find(machine.dial)).rejects.toMatchObject({ code: 'offline' });
   await a.claim('ABCD', machine);
   await view(a, { route: 'ABCD' });
+  // A slow command makes a connection seem younger, so the two must be further apart than any delay.
+  skippedMs = LEASE_MS;
   const moved = addMachine(b, mover.id);
   expect(a.connected).toBe(false);
 

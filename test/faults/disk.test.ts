@@ -24,7 +24,9 @@ function killer() {
       NODE_OPTIONS: `--require "${join(import.meta.dirname, '../harness/killer.cjs')}"`,
     },
     async killDuring(name, step, act) {
-      writeFileSync(order, JSON.stringify({ name, step }));
+      // Any write reads the order, so none may find half of it.
+      writeFileSync(`${order}.next`, JSON.stringify({ name, step }));
+      renameSync(`${order}.next`, order);
       await act().catch(() => {});
       await until(() => readdirSync(join(order, '..')).length === 0);
     },

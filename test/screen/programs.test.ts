@@ -23,7 +23,8 @@ const SCRIPTS = {
   less: [
     ['less -N code.c\r', 'value_1 '],
     ['/value_200\r', 'value_210 '],
-    [NARROW, 'value_200 '],
+    // Only the repaint fills the new rows, and less loses a key that comes together with SIGWINCH.
+    [NARROW, /value_200 .*value_227 /s],
     ['G', '(END)'],
     ['q', /code\.c\n\$$/],
   ],
@@ -59,7 +60,7 @@ async function shellWithCode(options = {}) {
     }
     await expect.poll(visible).toMatch(shown);
   };
-  await act('seq 100\r', /100\n\$$/);
+  await act('seq 100\r', /99\n100\n\$$/);
   return { machine, session, steady, act, visible };
 }
 
