@@ -58,7 +58,7 @@ test("one computer's app pairs with another by its link, types there, and outliv
   await phone.says('This device');
   await forget(phone);
   await phone.says('Pair with your computer');
-  expect(await devicesOf(first)).toEqual([]);
+  await expect.poll(() => devicesOf(first)).toEqual([]);
 });
 
 test('a bare code for another computer asks for its address, and a move needs a yes', async () => {

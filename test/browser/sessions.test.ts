@@ -43,7 +43,8 @@ test('two browsers and a local attach see the same session, and all can type', a
 
   for (const [number, typist] of viewers.entries()) {
     await typist.type(`echo from${number}$?\n`);
-    for (const viewer of viewers) await viewer.shows(`from${number}0`);
+    // Keys that came before the prompt would be echoed twice.
+    for (const viewer of viewers) await viewer.shows(`from${number}0\n$`);
   }
   const texts = () => Promise.all(viewers.map((viewer) => viewer.text()));
   const whole = `${[0, 1, 2].map((number) => `$ echo from${number}$?\nfrom${number}0\n`).join('')}$`;

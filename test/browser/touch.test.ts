@@ -139,9 +139,10 @@ test('a paste cannot end its own brackets or press a key, from the menu or a key
   await expect.poll(() => clipboard(phone)).toBe('ready');
   await setClipboard(phone, 'a\x1b[201~\x03\r\nb\x9b');
   await choose(phone, 'Paste');
+  const pasted = 'E[200~a␛[201~␃Rb\ufffdE[201~';
+  await phone.shows(pasted);
   await phone.type('+');
   await phone.page.keyboard.press('Control+Shift+v');
-  const pasted = 'E[200~a␛[201~␃Rb\ufffdE[201~';
   await expect.poll(() => phone.text()).toBe(`ready ${pasted}+${pasted}`);
 });
 
@@ -160,7 +161,7 @@ test('several lines are confirmed first where they would run at once', async () 
 
 test('search counts its matches, and steps from the newest into the history', async () => {
   const { phone } = await phoneIn('echo Needle; seq 200; echo needle; seq 200; echo needle; cat');
-  await phone.shows(/^Needle/);
+  await phone.shows(/^Needle.*needle.*needle$/s);
   await choose(phone, 'Find');
   await phone.page.getByLabel('Find in the terminal').fill('needle');
   await phone.says('3 of 3');

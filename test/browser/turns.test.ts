@@ -19,6 +19,7 @@ test('an owner and two guests see each other, take turns, and get only their own
   await owner.shows('ready');
   await owner.type('first\n');
   await expect.poll(() => offer(owner).textContent()).toBe('first');
+  await owner.shows('got first');
   await owner.tap('Dismiss');
   expect(await owner.button(/^People/).count()).toBe(0);
   const alone = await size();
@@ -31,6 +32,7 @@ test('an owner and two guests see each other, take turns, and get only their own
   await ada.type('second\n');
   for (const phone of [owner, ben]) await phone.button('People: 3. Ada typed last').waitFor();
   await expect.poll(() => offer(ada).textContent()).toBe('second');
+  await ada.shows('got second');
   expect([await offer(owner).count(), await offer(ben).count()]).toEqual([0, 0]);
   const clipboard = () => ada.page.evaluate(() => navigator.clipboard.readText());
   expect(await clipboard()).not.toBe('second');
