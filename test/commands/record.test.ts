@@ -83,7 +83,7 @@ test.skipIf(!canMount)('a full disk stops the recording with a message, and not 
   watch(machine.client, session).type('\r');
   await shows(machine, session, 'alive');
   await expect.poll(() => messages).toEqual([expect.stringContaining('the disk is full')]);
-  expect(machine.client.sessions[0]).toMatchObject({ exitCode: null, recording: false });
+  await expect.poll(() => machine.client.sessions[0]).toMatchObject({ exitCode: null, recording: false });
   expect(await play(machine, path)).toMatch(/^(first|\d+)\n/);
 
   await shows(machine, await machine.run(`cat /dev/zero > "${folder}/filler"`), 'No space');
