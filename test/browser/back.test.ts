@@ -37,5 +37,5 @@ test('Back closes a sheet, then leaves the screen, and a closed sheet leaves no 
   await tab.tap('Close session');
   await tab.tap('End and close');
   await tab.button('Settings').waitFor();
-  expect(tab.page.url()).toBe(`${machine.url}#/`);
+  await expect.poll(() => tab.page.url()).toBe(`${machine.url}#/`);
 });

@@ -60,7 +60,7 @@ test('an owner shares a session with two guests, until their links are revoked, 
   await visitor.says('Watching');
   await machine.client.request('session.close', { session: session.id });
   for (const each of [watcher, visitor]) await isTurnedAway(each, 'This session has ended');
-  expect(await watcher.page.getByRole('dialog').count()).toBe(0);
+  await watcher.page.getByRole('dialog').waitFor({ state: 'detached' });
   expect((await owner.stored()).machines).toHaveLength(1);
   await visitor.page.goto(`${machine.url}#/`);
   await visitor.reaches(/Direct|Relayed/);

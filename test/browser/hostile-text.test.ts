@@ -91,6 +91,8 @@ test('text from programs and other people stays text wherever it goes', async ()
     await owner.page.keyboard.press('Escape');
     await sheet.waitFor({ state: 'hidden' });
   }
+  // The browser is still going back from the sheet's entry, which would undo a navigation.
+  await until(() => owner.page.evaluate(() => history.state !== 'sheet'));
   for (const [route, text] of [
     ['', '-group'],
     ['inbox', '-command'],

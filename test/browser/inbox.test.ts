@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { openPhone } from '../harness/browser.ts';
 import { startMachine } from '../harness/machine.ts';
 import { startProxy } from '../harness/proxy.ts';
+import { until } from '../harness/until.ts';
 import { status } from '../harness/watched-program.ts';
 
 /** Asks each of `prompts` in turn, and prints each answer in angle brackets. SIGUSR1 redraws the prompt. */
@@ -16,12 +17,12 @@ function ask(machine, name, kind, ...prompts) {
     file,
     `const asks = ${JSON.stringify(asks)};
     const say = (text) => process.stdout.write(text);
-    say(asks[0]);
     process.on('SIGUSR1', () => say('\\r' + asks[0]));
     require('readline').createInterface({ input: process.stdin }).on('line', (line) => {
       asks.shift();
       say('<' + line + '>\\n' + (asks[0] ?? ${JSON.stringify(status('done', 'All finished'))}));
-    });`,
+    });
+    say(asks[0]);`,
   );
   return machine.run([process.execPath, file], { name });
 }
@@ -45,6 +46,13 @@ async function phoneFor(machine) {
     proxy,
     card: (text) => phone.page.getByRole('article').filter({ hasText: text }),
   });
+}
+
+/** Runs in the page. A confirmation soon goes, so the first outcome is kept as `window.outcome`. */
+function keepOutcome() {
+  new MutationObserver(() => {
+    window.outcome ??= document.querySelector('.outcome')?.textContent;
+  }).observe(document.body, { childList: true, subtree: true });
 }
 
 async function inboxFor(machine) {
@@ -98,13 +106,14 @@ test('of two devices that answer at once, one wins and the other is told', async
   const machine = await startMachine();
   const phones = [await inboxFor(machine), await inboxFor(machine)];
   const session = await ask(machine, 'race', 'permission', 'First? [y/n] ', 'Second? [y/n] ');
+  for (const { page } of phones) await page.evaluate(keepOutcome);
   for (const phone of phones) await phone.button('Allow').tap({ trial: true });
   const releases = phones.map(({ proxy }) => proxy.hold());
   await Promise.all(phones.map((phone) => phone.tap('Allow')));
   for (const phone of phones) await phone.says('Sending…');
   for (const release of releases) release();
 
-  const outcomes = await Promise.all(phones.map(({ page }) => page.locator('.outcome').innerText()));
+  const outcomes = await Promise.all(phones.map(({ page }) => until(() => page.evaluate('window.outcome'))));
   expect(outcomes.sort()).toEqual(['Allowed', expect.stringContaining('already answered')]);
   for (const phone of phones) await phone.card('Second?').waitFor();
   expect(await answersOf(machine, session)).toEqual(['<y>']);
@@ -150,7 +159,7 @@ test("a session's screen offers its request and points to others, and the termin
   await phone.tap('Answer');
   await phone.tap('Allow');
   await phone.page.getByRole('dialog').waitFor({ state: 'detached' });
-  expect(await answersOf(machine, session)).toEqual(['<y>']);
+  await expect.poll(() => answersOf(machine, session)).toEqual(['<y>']);
   expect(await phone.frame.boundingBox()).toEqual(box);
 
   await phone.tap('Inbox, 1 waiting');
