@@ -17,9 +17,9 @@ const SCRIPTS = {
     fi
     say 'INF Requesting new quick Tunnel on trycloudflare.com...'
     say "$(printf '\\033[32mINF\\033[0m') |  https://run-$$.trycloudflare.com      |"
-    say 'INF Registered tunnel connection connIndex=0 protocol=quic'
     trap 'say ERR Register tunnel error from server side error="Unauthorized: Tunnel not found"' USR1
     [ -e "$here/stubborn" ] && trap '' TERM
+    say 'INF Registered tunnel connection connIndex=0 protocol=quic'
     while :; do /bin/sleep 1 & wait; done`,
   tailscale: `
     case "$*" in
