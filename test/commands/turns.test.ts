@@ -26,7 +26,7 @@ test('the desk is told of a lock, loses its keys, and takes the input back', asy
     stderr: expect.stringContaining('nothing was sent'),
   });
 
-  desk.type('\x14');
+  desk.type('x\x14');
   await until(() => machine.client.sessions[0].lock === null);
   await desk.shows('top row');
   desk.type('mine');

@@ -6,7 +6,7 @@ import type { Dispose } from '../../../protocol/emitter.ts';
 import { plainLine } from '../../../protocol/text.ts';
 
 /** Ctrl-T as a byte or in the kitty protocol. It is the program's key at any other time. */
-const TAKE_BACK = /^(\x14|\x1b\[116(:\d*)*;(5|69|133|197)(:1)?u)/;
+const TAKE_BACK = /\x14|\x1b\[116(:\d*)*;(5|69|133|197)(:1)?u/;
 /** The notice covers a row of the program's, so it goes once read. Any key brings it back. */
 const NOTICE_MS = 5000;
 /** Leaves room for the rest of the notice in 80 columns. */
