@@ -102,9 +102,10 @@ test('on request, typed lines are logged, without secrets or passwords', async (
   const type = (keys) => [...keys].map((key) => machine.client.input(session.id, key));
   await shows(machine, session, '$');
   // A line is hidden if its echo is late, or if a key follows an echo that so far reads like a password prompt.
-  const command = 'TOKEN=hunter2; read -sp Kenn\\wort:; echo $((6*7))';
-  machine.client.input(session.id, command);
-  await shows(machine, session, command);
+  const rest = ' read -sp Kenn\\wort:; echo $((6*7))';
+  type('TOKEN=hunter2;');
+  machine.client.input(session.id, rest);
+  await shows(machine, session, rest);
   type('\r');
   await shows(machine, session, 'Kennwort:');
   type('swordfish\r');
