@@ -9,6 +9,7 @@ import { onTestFinished } from 'vitest';
 import { findHeadlessShell } from '../../scripts/find-browser.js';
 import { FLAGS } from './browser.ts';
 import { Machine, temporaryFolder } from './machine.ts';
+import { until } from './until.ts';
 
 export const NO_NAMESPACES = 'Network namespaces need Linux, root, iproute2 and nftables.';
 export const hasNamespaces =
@@ -46,6 +47,8 @@ export class Host {
   }
 
   async launchBrowser(args = FLAGS) {
+    // Linux takes up to a second to call a new link running, and headless Chromium looks only once.
+    await until(() => !this.run('ip link').includes('NO-CARRIER'));
     const browser = await chromium.launch({ executablePath: this.wrap(findHeadlessShell()), args });
     onTestFinished(() => browser.close());
     return browser;
