@@ -82,9 +82,10 @@ test("a profile's form asks for what is required, keeps it over a failure, and s
   await phone.tap('New session');
   await phone.says('profiles.deploy.command');
   await phone.tap('Type a command');
-  await phone.page.getByRole('textbox', { name: 'Command' }).fill('echo $((6 * 7))');
+  // If the first resize comes just as bash takes the line, it draws that again, and output starts on top of it.
+  await phone.page.getByRole('textbox', { name: 'Command' }).fill('echo; echo $((6 * 7))');
   await phone.tap('Run');
-  await phone.shows(/42$/m);
+  await phone.shows(/^42$/m);
   expect(machine.client.sessions.map(({ name }) => name)).toEqual(['deploy', 'bash']);
 });
 
