@@ -76,7 +76,8 @@ test('in vim with the mouse on, a tap moves the cursor and a drag scrolls', asyn
 test("a pinch resizes its owner's session once, at rest, and the text size is remembered", async () => {
   const { phone, fingers, machine, info } = await phoneIn('seq 300; cat');
   await phone.type('x');
-  await expect.poll(async () => (await info()).cols).toBeLessThan(60);
+  // The page's own width: until it has heard of the new one, its text is shrunk, and a pinch starts from that.
+  await expect.poll(() => phone.terminal((terminal) => terminal.cols)).toBeLessThan(60);
   const { cols } = await info();
   const widths = new Set();
   machine.client.on('session.changed', (session) => session.cols !== cols && widths.add(session.cols));
