@@ -2,13 +2,13 @@ import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { cpSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { connect } from 'node:net';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { serveFile } from '../../relay/app-files.ts';
 import { launchFullBrowser, openPhone } from '../harness/browser.ts';
 import { built, startMachine, temporaryFolder } from '../harness/machine.ts';
 import { until } from '../harness/until.ts';
+import { forwardUpgrades } from '../harness/upgrade.ts';
 
 const BASE = '/some/path/';
 const hashOf = (text) => createHash('sha256').update(text).digest('base64');
@@ -20,25 +20,17 @@ async function startTunnel(machine) {
   const folder = temporaryFolder();
   cpSync(built('web'), folder, { recursive: true, filter: (name) => !/\.(br|gz)$/.test(name) });
   const tunnel = { folder, intercept: undefined, spare: () => false };
-  const sockets = [];
   const server = createServer(async (request, response) => {
     const path = request.url.slice(BASE.length).split('?')[0] || 'index.html';
     if (tunnel.intercept && !tunnel.spare(path)) return tunnel.intercept(request, response);
     if (!(await serveFile(folder, path, request, response).catch(() => true))) response.writeHead(404).end();
   });
-  server.on('upgrade', ({ url, headers }, near) => {
-    if (tunnel.intercept) return near.destroy();
-    const far = connect(new URL(machine.url).port, '127.0.0.1');
-    const lines = Object.entries(headers).map(([name, value]) => `${name}: ${value}\r\n`);
-    far.write(`GET /${url.slice(BASE.length)} HTTP/1.1\r\n${lines.join('')}\r\n`);
-    near.pipe(far).pipe(near);
-    sockets.push(...[near, far].map((socket) => socket.on('error', () => {})));
+  forwardUpgrades(server, ({ url, headers }) => {
+    if (!tunnel.intercept)
+      return { port: new URL(machine.url).port, path: `/${url.slice(BASE.length)}`, headers };
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => {
-    for (const socket of sockets) socket.destroy();
-    server.close().closeAllConnections();
-  });
+  onTestFinished(() => server.close().closeAllConnections());
   return Object.assign(tunnel, { url: `http://127.0.0.1:${server.address().port}${BASE}` });
 }
 

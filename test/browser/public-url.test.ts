@@ -1,16 +1,15 @@
 import { once } from 'node:events';
 import { createServer, request as forward } from 'node:http';
-import { connect } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
 import { openPhone } from '../harness/browser.ts';
 import { Machine, startDaemon } from '../harness/machine.ts';
 import { openTerminal } from '../harness/terminal.ts';
+import { forwardUpgrades } from '../harness/upgrade.ts';
 
 const PREFIX = '/tools/tty';
 
 /** A machine behind a reverse proxy that passes on only what is under PREFIX. `strays` is the rest. */
 async function behindProxy({ strips, keepsHost }) {
-  const sockets = [];
   const strays = [];
   const target = { host: '127.0.0.1', port: 0 };
   const onward = ({ url, method, headers }) => ({
@@ -26,20 +25,9 @@ async function behindProxy({ strips, keepsHost }) {
     );
     request.pipe(far).on('error', () => response.destroy());
   });
-  server.on('upgrade', (request, near) => {
-    if (isStray(request)) return near.destroy();
-    const { path, headers } = onward(request);
-    const far = connect(target);
-    const lines = Object.entries(headers).map(([name, value]) => `${name}: ${value}\r\n`);
-    far.write(`GET ${path} HTTP/1.1\r\n${lines.join('')}\r\n`);
-    near.pipe(far).pipe(near);
-    sockets.push(...[near, far].map((socket) => socket.on('error', () => {})));
-  });
+  forwardUpgrades(server, (request) => !isStray(request) && { ...target, ...onward(request) });
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => {
-    for (const socket of sockets) socket.destroy();
-    server.close().closeAllConnections();
-  });
+  onTestFinished(() => server.close().closeAllConnections());
 
   const url = `http://127.0.0.1:${server.address().port}${PREFIX}/`;
   const machine = await startDaemon();
