@@ -2,6 +2,7 @@
 
 import type { Writable } from 'node:stream';
 import type { Client } from '../../protocol/client/client.ts';
+import { together } from '../../protocol/emitter.ts';
 import { Failure } from '../../protocol/failure.ts';
 import type { SessionInfo } from '../../protocol/session.ts';
 import { plainJson } from '../../protocol/text.ts';
@@ -24,7 +25,7 @@ export function streamEvents(client: Client, output: Writable, only?: string): P
 
   return new Promise((resolve, reject) => {
     const end = (reason?: Failure): void => {
-      for (const stop of stops) stop();
+      stop();
       if (reason) reject(reason);
       else resolve();
     };
@@ -40,7 +41,7 @@ export function streamEvents(client: Client, output: Writable, only?: string): P
       else if (!listening) write([{ type: 'listening', timestamp: now(), sessions: current }]);
       listening = true;
     };
-    const stops = [
+    const stop = together(
       client.sessionsChanged.on(report),
       client.statusChanged.on((status) => {
         if (!('reason' in status)) return;
@@ -48,7 +49,7 @@ export function streamEvents(client: Client, output: Writable, only?: string): P
         else if (listening) write([{ type: 'offline', timestamp: now(), message: status.reason.message }]);
         listening = false;
       }),
-    ];
+    );
     report();
   });
 }

@@ -3,7 +3,7 @@
 import { randomId, toUtf8 } from '../bytes.ts';
 import { check } from '../check.ts';
 import { type Clock, systemClock } from '../clock.ts';
-import { type Dispose, Emitter } from '../emitter.ts';
+import { type Dispose, Emitter, together } from '../emitter.ts';
 import { Failure, type FailureCode } from '../failure.ts';
 import { PROTOCOL_VERSION } from '../limits.ts';
 import type { Link } from '../link.ts';
@@ -248,9 +248,9 @@ export class Client {
         if (holds()) resolve();
         else if (this.status.phase === 'closed') reject(this.status.reason);
         else return;
-        for (const stop of stops) stop();
+        stop();
       };
-      const stops = [changes.on(look), this.statusChanged.on(look)];
+      const stop = together(changes.on(look), this.statusChanged.on(look));
       look();
     });
   }

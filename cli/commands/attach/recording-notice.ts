@@ -2,7 +2,7 @@
 
 import type { Client } from '../../../protocol/client/client.ts';
 import { systemClock, Timer } from '../../../protocol/clock.ts';
-import type { Dispose } from '../../../protocol/emitter.ts';
+import { type Dispose, together } from '../../../protocol/emitter.ts';
 import { plainLine } from '../../../protocol/text.ts';
 
 /** The notice covers a row of the program's, so it goes once read. */
@@ -24,7 +24,7 @@ export function followRecording(
     recording = !recording;
     tell(recording ? 'This session is being recorded.' : 'The recording has stopped.');
   };
-  const stops = [
+  const stop = together(
     () => expiry.stop(),
     client.sessionsChanged.on(update),
     client.on('recording.failed', (failure) => {
@@ -32,9 +32,7 @@ export function followRecording(
       recording = false;
       tell(plainLine(failure.message));
     }),
-  ];
+  );
   update();
-  return () => {
-    for (const stop of stops) stop();
-  };
+  return stop;
 }
