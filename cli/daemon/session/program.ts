@@ -46,12 +46,16 @@ export async function planLaunch(
     throw new Failure('bad-request', 'A command cannot hold a NUL character.');
   }
   const found = await locateProgram(program, cwd, env);
-  if (!found) {
-    const cause = isPath(program) ? 'It is not an executable file.' : 'No such program is on the PATH.';
-    throw new Failure('no-program', `Cannot run "${plainLine(program, MAX_QUOTED_LENGTH)}". ${cause}`);
-  }
+  if (!found) throw notFound(program, args);
   // A Unix program finds its own name in argv[0], so it gets the name that the user gave.
   return { command, file: process.platform === 'win32' ? found : program, args, cwd, env };
+}
+
+function notFound(program: string, args: string[]): Failure {
+  const cause = isPath(program) ? 'It is not an executable file.' : 'No such program is on the PATH.';
+  const looksLikeLine = args.length === 0 && program.includes(' ');
+  const hint = looksLikeLine ? ' If it is a command line, give its words one by one, or use `sh -c`.' : '';
+  return new Failure('no-program', `Cannot run "${plainLine(program, MAX_QUOTED_LENGTH)}". ${cause}${hint}`);
 }
 
 export async function findFolder(given: string): Promise<string> {
