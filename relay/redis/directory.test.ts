@@ -79,6 +79,16 @@ test('of two machines that claim a route at once, one gets it, and it is free ag
   await until(() => claim(loser));
 });
 
+test('a route that was granted is not lost to a claim that stalled on its way', async () => {
+  let stalledMs = 0;
+  const { a, b } = await setUp({ clock: { ...systemClock, now: () => (stalledMs += 60_000) } });
+  const [slow, quick] = [addMachine(a), addMachine(b)];
+  expect(await b.claim('ABCD', quick)).toBeDefined();
+  expect(await a.claim('ABCD', slow)).toBeUndefined();
+  await view(a, { route: 'ABCD' });
+  expect([quick.channels, slow.channels]).toEqual([1, 0]);
+});
+
 test('a machine that connects again elsewhere replaces its stale self and keeps its route', async () => {
   // As if each command were slow to reach Redis: every age that this instance states is too low.
   const { a, b } = await setUp({ clock: { ...systemClock, now: () => 0 } });

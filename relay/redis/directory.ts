@@ -74,7 +74,8 @@ export class RedisDirectory implements Directory {
   async claim(route: string, machine: Machine): Promise<Dispose | undefined> {
     if (this.holds.has(route)) return undefined;
     const release = this.hold(route, machine);
-    return (await this.register(route)) ? release : undefined;
+    // Any age at all could put it before a claim that another instance has just granted.
+    return (await this.register(route, 0)) ? release : undefined;
   }
 
   async find(dial: Dial): Promise<Destination | undefined> {
@@ -139,11 +140,11 @@ export class RedisDirectory implements Directory {
   }
 
   /** Gives `name` up, and returns false, if Redis knows of a better claim. Without Redis, the hold stands. */
-  private async register(name: string): Promise<boolean> {
+  private async register(name: string, ageMs?: number): Promise<boolean> {
     const { online } = this;
     const hold = this.holds.get(name);
     if (!online || !hold) return true;
-    const age = (this.clock.now() - hold.since).toFixed(3);
+    const age = (ageMs ?? this.clock.now() - hold.since).toFixed(3);
     const { connection, bus } = online;
     const dated = hold.dated?.connection === connection ? hold.dated.since : '';
     const won = await connection.run<[string, string] | null>('hold', name, hold.machine.id, age, dated);
