@@ -154,3 +154,15 @@ test('a proxy that alters the app gets no offline copy, but the worker for notif
   await page.reload();
   await page.getByText('Log in').waitFor();
 });
+
+test('a copy that was cut short is finished, even if the registration shows no worker, as in WebKit', async () => {
+  const { tunnel, page } = await setUp({ prepare: ({ folder }) => rmSync(join(folder, 'badge.png')) });
+  const isWhole = () => page.evaluate(() => caches.match('index.html', { ignoreSearch: true }).then(Boolean));
+  expect(await isWhole()).toBe(false);
+  await page.evaluate(() => {
+    Object.defineProperty(ServiceWorkerRegistration.prototype, 'active', { get: () => null });
+  });
+  cpSync(built('web/badge.png'), join(tunnel.folder, 'badge.png'));
+  await returnTo(page);
+  await expect.poll(isWhole).toBe(true);
+});

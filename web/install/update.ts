@@ -23,6 +23,7 @@ export function followUpdates(): Dispose {
       // Unless this is the first worker, another tab took an update.
       if (controlled) updateReady.value = true;
       controlled = true;
+      finishCopy();
     }),
     listen(document, 'visibilitychange', () => document.hidden || check()),
     listen(window, 'online', check),
@@ -38,7 +39,13 @@ export async function reloadApp(): Promise<void> {
   waiting.postMessage(TAKE_OVER);
 }
 
+/** Asks the controller, since WebKit can leave a registration's `active` empty though its worker runs. */
+function finishCopy(): void {
+  workers?.controller?.postMessage(FILL);
+}
+
 function check(): void {
+  finishCopy();
   // Offline, or in a browser that refuses workers, the app carries on as it is.
   fetchUpdate().catch(() => {});
 }
@@ -49,7 +56,6 @@ async function fetchUpdate(): Promise<void> {
     if (registration.waiting) updateReady.value = true;
     registration.installing?.addEventListener('statechange', look, { once: true });
   };
-  registration.active?.postMessage(FILL);
   registration.onupdatefound = look;
   look();
   await registration.update();
