@@ -132,6 +132,7 @@ test('an unknown program or a missing folder is named, and no session is left', 
   await expect(machine.run(['no-such-program'])).rejects.toThrow('"no-such-program". No such program');
   await expect(machine.run(['./.bashrc'])).rejects.toThrow(/not an executable file\.$/);
   await expect(machine.run(['echo hi'])).rejects.toThrow('If it is a command line, give its words');
+  await expect(machine.run(['/My Tools/agent'])).rejects.toThrow(/not an executable file\.$/);
   await expect(machine.run(['cat'], { cwd: '/no/such' })).rejects.toThrow(
     '/no/such: that folder does not exist',
   );

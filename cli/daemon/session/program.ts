@@ -3,6 +3,7 @@
 import { constants } from 'node:fs';
 import { access, stat } from 'node:fs/promises';
 import { homedir, userInfo } from 'node:os';
+import { isAbsolute } from 'node:path';
 import { Failure } from '../../../protocol/failure.ts';
 import { plainLine } from '../../../protocol/text.ts';
 import { type Environment, isPath, locateProgram } from '../../find-program.ts';
@@ -53,7 +54,7 @@ export async function planLaunch(
 
 function notFound(program: string, args: string[]): Failure {
   const cause = isPath(program) ? 'It is not an executable file.' : 'No such program is on the PATH.';
-  const looksLikeLine = args.length === 0 && program.includes(' ');
+  const looksLikeLine = args.length === 0 && program.includes(' ') && !isAbsolute(program);
   const hint = looksLikeLine ? ' If it is a command line, give its words one by one, or use `sh -c`.' : '';
   return new Failure('no-program', `Cannot run "${plainLine(program, MAX_QUOTED_LENGTH)}". ${cause}${hint}`);
 }
