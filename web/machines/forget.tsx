@@ -1,6 +1,7 @@
 /** Forgetting a computer, which also takes this device off its list if it can be told. */
 
 import { systemClock } from '../../protocol/clock.ts';
+import { together } from '../../protocol/emitter.ts';
 import { releaseMachine } from '../push/push.ts';
 import type { Machine } from '../state/machine.ts';
 import { forgetMachine } from '../state/machines.ts';
@@ -36,14 +37,11 @@ async function forget(machine: Machine): Promise<void> {
 /** Revoking cuts the link before it can answer, so being turned away is the sign of success. */
 function revokeSelf({ client, credential }: Machine): Promise<void> {
   return new Promise((resolve) => {
-    const finish = (): void => {
-      for (const stop of stops) stop();
-      resolve();
-    };
-    const stops = [
-      systemClock.after(REVOKE_TIMEOUT_MS, finish),
+    const finish = together(
+      systemClock.after(REVOKE_TIMEOUT_MS, () => finish()),
       client.statusChanged.on(({ phase }) => phase === 'closed' && finish()),
-    ];
+      resolve,
+    );
     client.request('device.revoke', { device: credential.device }).catch(() => {});
   });
 }

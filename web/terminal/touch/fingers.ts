@@ -1,6 +1,6 @@
 /** Gives every touch on a terminal's frame to a gesture recognizer, and to nothing else. */
 
-import type { Dispose } from '../../../protocol/emitter.ts';
+import { type Dispose, together } from '../../../protocol/emitter.ts';
 import { listen } from '../../ui/listen.ts';
 import type { Gestures } from './gestures.ts';
 
@@ -18,8 +18,5 @@ export function followFingers(frame: HTMLElement, gestures: Gestures): Dispose {
   const stops = ['touchstart', 'touchmove', 'touchend', 'touchcancel'].map((type) =>
     listen(frame, type, touched, { capture: true, passive: false }),
   );
-  return () => {
-    for (const stop of stops) stop();
-    gestures.cancel();
-  };
+  return together(...stops, () => gestures.cancel());
 }
