@@ -66,6 +66,8 @@ async function setUp({ prepare = () => {}, browser = undefined } = {}) {
 }
 
 const buildOf = (page) => page.locator('html').getAttribute('data-build');
+const hasCopy = (page) =>
+  page.evaluate(() => caches.match('index.html', { ignoreSearch: true }).then(Boolean));
 const returnTo = (page) => page.evaluate(() => document.dispatchEvent(new Event('visibilitychange')));
 
 test('under a sub-path the app can be installed, and opens while the computer is gone or hangs', async () => {
@@ -155,14 +157,42 @@ test('a proxy that alters the app gets no offline copy, but the worker for notif
   await page.getByText('Log in').waitFor();
 });
 
-test('a copy that was cut short is finished, even if the registration shows no worker, as in WebKit', async () => {
+test.for([
+  ['the registration shows no worker, as in WebKit', 'ServiceWorkerRegistration', 'active'],
+  ['no worker serves the page, as after a hard reload', 'ServiceWorkerContainer', 'controller'],
+])('a copy that was cut short is finished, even if %s', async ([, type, field]) => {
   const { tunnel, page } = await setUp({ prepare: ({ folder }) => rmSync(join(folder, 'badge.png')) });
-  const isWhole = () => page.evaluate(() => caches.match('index.html', { ignoreSearch: true }).then(Boolean));
-  expect(await isWhole()).toBe(false);
-  await page.evaluate(() => {
-    Object.defineProperty(ServiceWorkerRegistration.prototype, 'active', { get: () => null });
-  });
+  expect(await hasCopy(page)).toBe(false);
+  await page.evaluate(
+    ([type, field]) => {
+      Object.defineProperty(window[type].prototype, field, { get: () => null });
+      Object.defineProperty(ServiceWorkerContainer.prototype, 'ready', { get: () => new Promise(() => {}) });
+    },
+    [type, field],
+  );
   cpSync(built('web/badge.png'), join(tunnel.folder, 'badge.png'));
-  await returnTo(page);
-  await expect.poll(isWhole).toBe(true);
+  await expect.poll(() => returnTo(page).then(() => hasCopy(page))).toBe(true);
+});
+
+test('the worker of a site above the sub-path is not taken for the app’s own', async () => {
+  const [machine, phone] = await Promise.all([startMachine(), openPhone({ serviceWorkers: 'allow' })]);
+  const { page } = phone;
+  const tunnel = await startTunnel(machine);
+  tunnel.intercept = (request, response) =>
+    request.url === '/site.js'
+      ? response.writeHead(200, { 'content-type': 'text/javascript' }).end()
+      : loginPage(request, response);
+  await page.goto(new URL(tunnel.url).origin);
+  await page.evaluate(async () => {
+    await navigator.serviceWorker.register('/site.js');
+    await navigator.serviceWorker.ready;
+  });
+  tunnel.intercept = undefined;
+  await page.goto((await machine.code()).url.replace(machine.url, tunnel.url));
+  await phone.reaches(/Direct|Relayed/);
+  await expect.poll(() => hasCopy(page)).toBe(true);
+  await expect
+    .poll(() => page.evaluate(() => navigator.serviceWorker.controller.scriptURL))
+    .toBe(`${tunnel.url}sw.js`);
+  expect(await phone.button('Update').count()).toBe(0);
 });

@@ -3,7 +3,7 @@
 import { computed, signal } from '@preact/signals';
 import { type Dispose, together } from '../../protocol/emitter.ts';
 import { FILL, TAKE_OVER } from '../push/news.ts';
-import { findWorker, startWorker, workers } from '../push/registration.ts';
+import { controller, findWorker, runnerOf, startWorker, workers } from '../push/registration.ts';
 import { machines } from '../state/machines.ts';
 import { listen } from '../ui/listen.ts';
 
@@ -17,13 +17,13 @@ const offlineCount = computed(
 
 export function followUpdates(): Dispose {
   if (!workers) return () => {};
-  let controlled = Boolean(workers.controller);
+  let controlled = Boolean(controller());
   return together(
     listen(workers, 'controllerchange', () => {
       // Unless this is the first worker, another tab took an update.
       if (controlled) updateReady.value = true;
-      controlled = true;
-      finishCopy();
+      controlled = Boolean(controller());
+      controller()?.postMessage(FILL);
     }),
     listen(document, 'visibilitychange', () => document.hidden || check()),
     listen(window, 'online', check),
@@ -39,19 +39,14 @@ export async function reloadApp(): Promise<void> {
   waiting.postMessage(TAKE_OVER);
 }
 
-/** Asks the controller, since WebKit can leave a registration's `active` empty though its worker runs. */
-function finishCopy(): void {
-  workers?.controller?.postMessage(FILL);
-}
-
 function check(): void {
-  finishCopy();
   // Offline, or in a browser that refuses workers, the app carries on as it is.
   fetchUpdate().catch(() => {});
 }
 
 async function fetchUpdate(): Promise<void> {
   const registration = await startWorker();
+  runnerOf(registration)?.postMessage(FILL);
   const look = (): void => {
     if (registration.waiting) updateReady.value = true;
     registration.installing?.addEventListener('statechange', look, { once: true });

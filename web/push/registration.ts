@@ -12,13 +12,27 @@ export const workers: ServiceWorkerContainer | undefined = navigator.serviceWork
 /** Installs it if need be, and resolves once it runs. */
 export async function startWorker(): Promise<ServiceWorkerRegistration> {
   const found = await findWorker();
-  if (found?.active) return found;
+  if (found && runnerOf(found)) return found;
   await navigator.serviceWorker.register(WORKER_FILE);
   return navigator.serviceWorker.ready;
 }
 
-export const findWorker = async (): Promise<ServiceWorkerRegistration | undefined> =>
-  workers?.getRegistration();
+/** Under a sub-path, the browser also offers the worker of a site above it. */
+export async function findWorker(): Promise<ServiceWorkerRegistration | undefined> {
+  const found = await workers?.getRegistration();
+  return found?.scope === addressOf('.') ? found : undefined;
+}
+
+/** The app's worker that serves this page. There is none after a hard reload. */
+export function controller(): ServiceWorker | undefined {
+  return workers?.controller?.scriptURL === addressOf(WORKER_FILE) ? workers.controller : undefined;
+}
+
+/** WebKit can leave `active` empty though the worker runs. */
+export const runnerOf = ({ active }: ServiceWorkerRegistration): ServiceWorker | undefined =>
+  controller() ?? active ?? undefined;
+
+const addressOf = (path: string): string => new URL(path, document.baseURI).href;
 
 export function onNews(listener: (news: News) => void): Dispose {
   if (!workers) return () => {};
