@@ -1,6 +1,7 @@
 /** The page's hold on the service worker. */
 
 import type { Dispose } from '../../protocol/emitter.ts';
+import { ownUrl } from '../platform.ts';
 import { listen } from '../ui/listen.ts';
 import { News } from './news.ts';
 
@@ -20,19 +21,17 @@ export async function startWorker(): Promise<ServiceWorkerRegistration> {
 /** Under a sub-path, the browser also offers the worker of a site above it. */
 export async function findWorker(): Promise<ServiceWorkerRegistration | undefined> {
   const found = await workers?.getRegistration();
-  return found?.scope === addressOf('.') ? found : undefined;
+  return found?.scope === ownUrl() ? found : undefined;
 }
 
 /** The app's worker that serves this page. There is none after a hard reload. */
 export function controller(): ServiceWorker | undefined {
-  return workers?.controller?.scriptURL === addressOf(WORKER_FILE) ? workers.controller : undefined;
+  return workers?.controller?.scriptURL === ownUrl() + WORKER_FILE ? workers.controller : undefined;
 }
 
 /** WebKit can leave `active` empty though the worker runs. */
 export const runnerOf = ({ active }: ServiceWorkerRegistration): ServiceWorker | undefined =>
   controller() ?? active ?? undefined;
-
-const addressOf = (path: string): string => new URL(path, document.baseURI).href;
 
 export function onNews(listener: (news: News) => void): Dispose {
   if (!workers) return () => {};
